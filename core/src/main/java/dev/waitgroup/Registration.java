@@ -1,0 +1,12 @@
+package dev.waitgroup;
+
+/** An action that waits for a zero. See {@link WaitGroup#onZero}. */
+public interface Registration {
+  /**
+   * Withdraws the action and lets go of it, unless its zero has come. Any thread may call this, any
+   * number of times, and all get the same answer. It never blocks and never runs an action.
+   *
+   * @return true if the action will never run; false if it has run or is about to
+   */
+  boolean cancel();
+}

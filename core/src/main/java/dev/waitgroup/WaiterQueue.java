@@ -1,0 +1,162 @@
+package dev.waitgroup;
+
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The waiters of one group: a singly linked list, newest first, that grows only at its head.
+ *
+ * <p>The thread that reaches zero moves the {@code released} mark up to that zero's ticket. Its CAS
+ * makes it the sole owner of the tickets that the mark passed, and it fires their waiters. The
+ * invariants, which docs/design.md argues race by race:
+ *
+ * <ol>
+ *   <li>Tickets fall strictly along the list, so an owner's waiters are adjacent.
+ *   <li>The mark passes a ticket only after a zero that followed the drawing of that ticket.
+ *   <li>A newcomer pushes and then reads the mark; an owner moves the mark and then reads the head.
+ *       At least one of them sees the other.
+ *   <li>A link skips only waiters that are finished, or whose owner has already walked that far.
+ *       That stays true for ever, so links need no ordering: a stale one makes a longer walk.
+ * </ol>
+ */
+abstract class WaiterQueue extends StateWord {
+  private static final VarHandle HEAD = Handles.field(MethodHandles.lookup(), "head", Waiter.class);
+  private static final VarHandle RELEASED =
+      Handles.field(MethodHandles.lookup(), "released", long.class);
+  private static final VarHandle CREDIT =
+      Handles.field(MethodHandles.lookup(), "credit", int.class);
+
+  private volatile @Nullable Waiter head;
+
+  /** Every ticket up to this one has seen its zero. */
+  private volatile long released;
+
+  /** How many waiters may leave before the next sweep; negative while a sweep is running. */
+  private volatile int credit;
+
+  WaiterQueue(int count, long lastTicket) {
+    super(count, lastTicket);
+    RELEASED.set(this, lastTicket);
+  }
+
+  final boolean isReleased(long ticket) {
+    return ticket <= released;
+  }
+
+  /** Queues the action, or returns null without running it if its zero has already come. */
+  final @Nullable Waiter enrol(Runnable action) {
+    while (true) {
+      // Reading the head before drawing the ticket is what keeps the list sorted.
+      Waiter top = head;
+      long ticket = drawTicket();
+      if (ticket == NO_TICKET) {
+        return null;
+      }
+      Waiter waiter = new Waiter(this, ticket, action, top);
+      if (HEAD.compareAndSet(this, top, waiter)) {
+        return waiter.settle() ? waiter : null;
+      }
+    }
+  }
+
+  @Override
+  final void reachedZero(long lastTicket) {
+    // The mark may already be further on: the owner of a later zero then took these waiters too.
+    for (long mark = released; mark < lastTicket; mark = released) {
+      if (RELEASED.compareAndSet(this, mark, lastTicket)) {
+        release(mark, lastTicket);
+        return;
+      }
+    }
+  }
+
+  /** Fires the waiters with tickets above {@code after}, up to and including {@code last}. */
+  private void release(long after, long last) {
+    Waiter first = head;
+    while (first != null && first.ticket() > last) {
+      first = first.next;
+    }
+    if (first == null || first.ticket() <= after) {
+      return;
+    }
+
+    boolean hasActions = false;
+    Waiter rest = first;
+    while (rest != null && rest.ticket() > after) {
+      hasActions |= !rest.wakeIfThread();
+      rest = rest.next;
+    }
+    rest = skipFinished(rest);
+
+    // If newer waiters are on top, the batch is left for the next release or sweep to drop.
+    HEAD.compareAndSet(this, first, rest);
+    int unspent = credit;
+    if (unspent > 0) {
+      // The waiters that earned this credit are gone.
+      CREDIT.compareAndSet(this, unspent, 0);
+    }
+    if (hasActions) {
+      fireAll(first, after, rest);
+    }
+  }
+
+  private static void fireAll(Waiter first, long after, @Nullable Waiter rest) {
+    Actions.run(
+        () -> {
+          Waiter waiter = first;
+          while (waiter != null && waiter.ticket() > after) {
+            Waiter next = waiter.next;
+            // A registration that its caller keeps must not keep the rest of the batch.
+            waiter.next = rest;
+            waiter.fire();
+            waiter = next;
+          }
+        });
+  }
+
+  /**
+   * Accounts for a waiter that left. A sweep that finds n waiters alive earns n/2 departures of
+   * credit, so leaving is amortised O(1) and the dead stay in proportion to the living.
+   */
+  final void waiterLeft() {
+    if ((int) CREDIT.getAndAdd(this, -1) != 0) {
+      return;
+    }
+    // Those who leave during a sweep run up a debt, which the sweeper settles by going again. The
+    // slack doubles so that they cannot keep it here.
+    for (int slack = 0; ; slack = 2 * slack + 1) {
+      int debt = -credit;
+      int earned = debt + sweep() / 2 + slack;
+      if ((int) CREDIT.getAndAdd(this, earned) + earned >= 0) {
+        return;
+      }
+    }
+  }
+
+  /** Unlinks finished waiters in place and returns how many others it passed. */
+  private int sweep() {
+    Waiter top = head;
+    if (top == null) {
+      return 0;
+    }
+    int alive = 0;
+    for (Waiter waiter = top; waiter != null; ) {
+      Waiter next = skipFinished(waiter.next);
+      waiter.next = next;
+      alive += waiter.isFinished() ? 0 : 1;
+      waiter = next;
+    }
+    if (top.isFinished()) {
+      HEAD.compareAndSet(this, top, top.next);
+    }
+    return alive;
+  }
+
+  private static @Nullable Waiter skipFinished(@Nullable Waiter waiter) {
+    while (waiter != null && waiter.isFinished()) {
+      waiter = waiter.next;
+    }
+    return waiter;
+  }
+}

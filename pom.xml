@@ -1,0 +1,277 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+
+  <groupId>dev.waitgroup</groupId>
+  <artifactId>waitgroup-bom</artifactId>
+  <version>0.1.0</version>
+  <packaging>pom</packaging>
+
+  <name>waitgroup</name>
+  <description>One wait group for threads, Kotlin coroutines and Reactor.</description>
+
+  <modules>
+    <module>core</module>
+  </modules>
+
+  <properties>
+    <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
+    <project.build.outputTimestamp>2026-12-19T00:00:00Z</project.build.outputTimestamp>
+    <maven.compiler.release>17</maven.compiler.release>
+
+    <!-- The adapters are compiled and tested against the oldest stack, so their POMs force nothing newer. -->
+    <oldest.kotlin>1.9.25</oldest.kotlin>
+    <oldest.coroutines>1.8.1</oldest.coroutines>
+    <oldest.reactor>3.6.18</oldest.reactor>
+    <!-- Samples, cross-world checks and benchmarks run on the newest. -->
+    <newest.kotlin>2.4.21</newest.kotlin>
+    <newest.coroutines>1.11.0</newest.coroutines>
+    <newest.reactor>3.9.0</newest.reactor>
+
+    <jspecify.version>1.0.1</jspecify.version>
+    <lincheck.version>3.7</lincheck.version>
+
+    <errorprone>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/.*</errorprone>
+    <errorprone.main>${errorprone} -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=dev.waitgroup</errorprone.main>
+    <errorprone.test>${errorprone} -Xep:NullAway:OFF -Xep:FutureReturnValueIgnored:OFF</errorprone.test>
+    <!-- Off: try, as a token is a resource that its block never names; the rest, as Reactor is an automatic module. -->
+    <javac.lint>-Xlint:all,-try,-processing,-requires-automatic,-requires-transitive-automatic</javac.lint>
+
+    <stress>false</stress>
+    <test.timeout>3m</test.timeout>
+    <argLine/>
+  </properties>
+
+  <!-- Installed as the BOM, so this lists the three artifacts and nothing else. -->
+  <dependencyManagement>
+    <dependencies>
+      <dependency>
+        <groupId>dev.waitgroup</groupId>
+        <artifactId>waitgroup-core</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.waitgroup</groupId>
+        <artifactId>waitgroup-kotlin</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.waitgroup</groupId>
+        <artifactId>waitgroup-reactor</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+    </dependencies>
+  </dependencyManagement>
+
+  <dependencies>
+    <dependency>
+      <groupId>org.junit.jupiter</groupId>
+      <artifactId>junit-jupiter</artifactId>
+      <version>5.14.5</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.assertj</groupId>
+      <artifactId>assertj-core</artifactId>
+      <version>3.27.7</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.awaitility</groupId>
+      <artifactId>awaitility</artifactId>
+      <version>4.3.0</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.openjdk.jol</groupId>
+      <artifactId>jol-core</artifactId>
+      <version>0.17</version>
+      <scope>test</scope>
+    </dependency>
+  </dependencies>
+
+  <build>
+    <pluginManagement>
+      <plugins>
+        <plugin>
+          <artifactId>maven-clean-plugin</artifactId>
+          <version>3.5.0</version>
+        </plugin>
+        <plugin>
+          <artifactId>maven-resources-plugin</artifactId>
+          <version>3.3.1</version>
+        </plugin>
+        <plugin>
+          <artifactId>maven-jar-plugin</artifactId>
+          <version>3.4.2</version>
+        </plugin>
+        <plugin>
+          <artifactId>maven-install-plugin</artifactId>
+          <version>3.1.4</version>
+        </plugin>
+        <plugin>
+          <artifactId>maven-deploy-plugin</artifactId>
+          <version>3.1.4</version>
+        </plugin>
+        <plugin>
+          <groupId>org.codehaus.mojo</groupId>
+          <artifactId>exec-maven-plugin</artifactId>
+          <version>3.6.4</version>
+        </plugin>
+        <plugin>
+          <artifactId>maven-compiler-plugin</artifactId>
+          <version>3.14.1</version>
+          <configuration>
+            <failOnWarning>true</failOnWarning>
+            <compilerArgs>
+              <arg>${javac.lint}</arg>
+              <arg>-XDcompilePolicy=simple</arg>
+              <arg>--should-stop=ifError=FLOW</arg>
+            </compilerArgs>
+            <annotationProcessorPaths>
+              <path>
+                <groupId>com.google.errorprone</groupId>
+                <artifactId>error_prone_core</artifactId>
+                <version>2.42.0</version>
+              </path>
+              <path>
+                <groupId>com.uber.nullaway</groupId>
+                <artifactId>nullaway</artifactId>
+                <version>0.12.10</version>
+              </path>
+            </annotationProcessorPaths>
+          </configuration>
+          <executions>
+            <execution>
+              <id>default-compile</id>
+              <configuration>
+                <compilerArgs combine.children="append">
+                  <arg>${errorprone.main}</arg>
+                </compilerArgs>
+              </configuration>
+            </execution>
+            <execution>
+              <id>default-testCompile</id>
+              <configuration>
+                <useModulePath>false</useModulePath>
+                <compilerArgs combine.children="append">
+                  <arg>${errorprone.test}</arg>
+                </compilerArgs>
+              </configuration>
+            </execution>
+          </executions>
+        </plugin>
+        <plugin>
+          <groupId>org.jetbrains.kotlin</groupId>
+          <artifactId>kotlin-maven-plugin</artifactId>
+          <version>${newest.kotlin}</version>
+          <configuration>
+            <jvmTarget>17</jvmTarget>
+            <args>
+              <arg>-Werror</arg>
+            </args>
+          </configuration>
+          <!-- Bound one phase early, so that javac sees the Kotlin classes. -->
+          <executions>
+            <execution>
+              <id>compile</id>
+              <phase>process-resources</phase>
+              <goals>
+                <goal>compile</goal>
+              </goals>
+              <configuration>
+                <sourceDirs>
+                  <dir>src/main/kotlin</dir>
+                  <dir>src/main/java</dir>
+                </sourceDirs>
+                <args combine.children="append">
+                  <arg>-Xexplicit-api=strict</arg>
+                </args>
+              </configuration>
+            </execution>
+            <execution>
+              <id>test-compile</id>
+              <phase>process-test-resources</phase>
+              <goals>
+                <goal>test-compile</goal>
+              </goals>
+              <configuration>
+                <sourceDirs>
+                  <dir>src/test/kotlin</dir>
+                </sourceDirs>
+              </configuration>
+            </execution>
+          </executions>
+        </plugin>
+        <plugin>
+          <artifactId>maven-surefire-plugin</artifactId>
+          <version>3.5.4</version>
+          <configuration>
+            <useModulePath>false</useModulePath>
+            <argLine>@{argLine} -Xmx1g -Djdk.attach.allowAttachSelf -Djol.magicFieldOffset=true</argLine>
+            <systemPropertyVariables>
+              <stress>${stress}</stress>
+              <junit.jupiter.execution.timeout.default>${test.timeout}</junit.jupiter.execution.timeout.default>
+            </systemPropertyVariables>
+          </configuration>
+        </plugin>
+      </plugins>
+    </pluginManagement>
+
+    <plugins>
+      <plugin>
+        <groupId>com.diffplug.spotless</groupId>
+        <artifactId>spotless-maven-plugin</artifactId>
+        <version>3.11.0</version>
+        <inherited>false</inherited>
+        <configuration>
+          <java>
+            <includes>
+              <include>**/src/**/*.java</include>
+            </includes>
+            <googleJavaFormat>
+              <version>1.28.0</version>
+            </googleJavaFormat>
+          </java>
+          <kotlin>
+            <includes>
+              <include>**/src/**/*.kt</include>
+            </includes>
+            <ktlint>
+              <version>1.8.0</version>
+              <editorConfigPath>${project.basedir}/.editorconfig</editorConfigPath>
+            </ktlint>
+          </kotlin>
+        </configuration>
+        <executions>
+          <execution>
+            <phase>verify</phase>
+            <goals>
+              <goal>check</goal>
+            </goals>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
+
+  <profiles>
+    <profile>
+      <id>demo</id>
+      <properties>
+        <errorprone.main>-proc:none</errorprone.main>
+      </properties>
+      <build>
+        <defaultGoal>process-classes</defaultGoal>
+      </build>
+    </profile>
+    <profile>
+      <id>stress</id>
+      <properties>
+        <stress>true</stress>
+        <test.timeout>30m</test.timeout>
+      </properties>
+    </profile>
+  </profiles>
+</project>
