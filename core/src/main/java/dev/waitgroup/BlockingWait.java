@@ -4,6 +4,7 @@ import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
 import java.util.concurrent.ForkJoinPool;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.locks.LockSupport;
 
 /** A thread's wait for zero: a short spin, then a place in the queue, then parking. */
@@ -88,8 +89,8 @@ final class BlockingWait implements Runnable, ForkJoinPool.ManagedBlocker {
   private void parkOnce() {
     try {
       ForkJoinPool.managedBlock(this);
-    } catch (InterruptedException poolIsStopping) {
-      // A stopping pool refuses to compensate. It interrupts its workers by itself.
+    } catch (InterruptedException | RejectedExecutionException noSpareWorker) {
+      // The pool is stopping or at its thread limit. Neither is a reason to end the wait.
       block();
     }
   }
