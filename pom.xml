@@ -13,6 +13,8 @@
 
   <modules>
     <module>core</module>
+    <module>kotlin-ext</module>
+    <module>reactor-ext</module>
   </modules>
 
   <properties>
@@ -29,14 +31,16 @@
     <newest.coroutines>1.11.0</newest.coroutines>
     <newest.reactor>3.9.0</newest.reactor>
 
+    <kotlin.compiler.daemon>false</kotlin.compiler.daemon>
     <jspecify.version>1.0.1</jspecify.version>
     <lincheck.version>3.7</lincheck.version>
 
     <errorprone>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/.*</errorprone>
     <errorprone.main>${errorprone} -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=dev.waitgroup</errorprone.main>
     <errorprone.test>${errorprone} -Xep:NullAway:OFF -Xep:FutureReturnValueIgnored:OFF</errorprone.test>
-    <!-- Off: try, as a token is a resource that its block never names; the rest, as Reactor is an automatic module. -->
-    <javac.lint>-Xlint:all,-try,-processing,-requires-automatic,-requires-transitive-automatic</javac.lint>
+    <!-- Off: try, as a token is a resource that its block never names; exports, as users need not
+         have JSpecify; the last two, as Reactor is an automatic module. -->
+    <javac.lint>-Xlint:all,-try,-exports,-processing,-requires-automatic,-requires-transitive-automatic</javac.lint>
 
     <stress>false</stress>
     <test.timeout>3m</test.timeout>
@@ -183,7 +187,6 @@
               <configuration>
                 <sourceDirs>
                   <dir>src/main/kotlin</dir>
-                  <dir>src/main/java</dir>
                 </sourceDirs>
                 <args combine.children="append">
                   <arg>-Xexplicit-api=strict</arg>

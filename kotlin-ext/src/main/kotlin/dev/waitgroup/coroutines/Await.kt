@@ -1,0 +1,101 @@
+package dev.waitgroup.coroutines
+
+import dev.waitgroup.Registration
+import dev.waitgroup.TaskFailedException
+import dev.waitgroup.TaskGroup
+import dev.waitgroup.WaitGroup
+import kotlinx.coroutines.CancellableContinuation
+import kotlinx.coroutines.Job
+import kotlinx.coroutines.currentCoroutineContext
+import kotlinx.coroutines.ensureActive
+import kotlinx.coroutines.suspendCancellableCoroutine
+import kotlinx.coroutines.withTimeoutOrNull
+import kotlin.coroutines.resume
+import kotlin.time.Duration
+
+/**
+ * Suspends until the count reaches zero, and resumes on the caller's dispatcher. No thread blocks.
+ *
+ * Cancellation is prompt and gives up this wait alone. Like [Job.join], this throws
+ * `CancellationException` in a cancelled coroutine even if the count is zero.
+ */
+public suspend fun WaitGroup.await(): Unit = awaitZero(count(), ::onZero)
+
+/**
+ * Suspends as [await] does, cancellation included, for at most [timeout] on the dispatcher's clock,
+ * which is virtual in `runTest`. A timeout of zero or less only polls.
+ *
+ * @return true if the count reached zero, false if the time ran out
+ */
+public suspend fun WaitGroup.await(timeout: Duration): Boolean = awaitZero(count(), timeout, ::onZero)
+
+/**
+ * Suspends until no task is left. Cancellation is prompt, as for a [WaitGroup], and gives up this
+ * wait without cancelling any task.
+ *
+ * @throws TaskFailedException if a task of a fail-fast group failed
+ */
+public suspend fun TaskGroup.await() {
+    awaitZero(count(), ::onZero)
+    failure()?.let { throw it }
+}
+
+/**
+ * Suspends until no task is left, for at most [timeout]. Neither running out of time nor
+ * cancellation cancels any task.
+ *
+ * @return true if no task is left, false if the time ran out, even after a failure
+ * @throws TaskFailedException if no task is left and one of a fail-fast group failed
+ */
+public suspend fun TaskGroup.await(timeout: Duration): Boolean {
+    val ended = awaitZero(count(), timeout, ::onZero)
+    if (ended) failure()?.let { throw it }
+    return ended
+}
+
+/**
+ * Returns a job that completes at zero, for `select { job.onJoin { } }`. It has no parent, and
+ * waits until it is cancelled: cancel it when another clause wins.
+ */
+public fun WaitGroup.asJob(): Job {
+    val job = Job()
+    val registration = onZero { job.complete() }
+    job.invokeOnCompletion { registration.cancel() }
+    return job
+}
+
+private suspend inline fun awaitZero(count: Int, crossinline onZero: (Runnable) -> Registration) {
+    if (count == 0) return currentCoroutineContext().ensureActive()
+    return suspendCancellableCoroutine { continuation ->
+        val waiter = SuspendedWaiter(continuation)
+        waiter.registration = onZero(waiter)
+        continuation.invokeOnCancellation(waiter)
+    }
+}
+
+private suspend fun awaitZero(count: Int, timeout: Duration, onZero: (Runnable) -> Registration): Boolean {
+    // Virtual time would reach even an infinite deadline.
+    if (count == 0 || timeout == Duration.INFINITE) {
+        awaitZero(count, onZero)
+        return true
+    }
+    var registration: Registration? = null
+    withTimeoutOrNull(timeout) { awaitZero(count) { action -> onZero(action).also { registration = it } } }
+    currentCoroutineContext().ensureActive()
+    // The group decides, since the timer can overtake a resumption that waits for a busy dispatcher.
+    return registration?.cancel() == false
+}
+
+/** Both the group's action and the continuation's cancellation handler, to save an object per wait. */
+private class SuspendedWaiter(private val continuation: CancellableContinuation<Unit>) :
+    Runnable,
+    (Throwable?) -> Unit {
+    lateinit var registration: Registration
+
+    override fun run() = continuation.resume(Unit)
+
+    /** May come after [run], when cancelling is a no-op. */
+    override fun invoke(cause: Throwable?) {
+        registration.cancel()
+    }
+}
