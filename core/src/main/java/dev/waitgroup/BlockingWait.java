@@ -12,20 +12,19 @@ final class BlockingWait implements Runnable, ForkJoinPool.ManagedBlocker {
   /** The timeout that means none. */
   static final long FOREVER = Long.MAX_VALUE;
 
-  /** A few microseconds, about what parking and being woken would cost. */
-  private static final int SPINS = Runtime.getRuntime().availableProcessors() > 1 ? 256 : 0;
+  /** Some ten microseconds, about what parking and being woken would cost. */
+  private static final int SPINS = Runtime.getRuntime().availableProcessors() > 1 ? 512 : 0;
 
   private static final MethodHandle IS_VIRTUAL = findIsVirtual();
 
   private final Thread thread = Thread.currentThread();
   private final WaiterQueue queue;
-  private final long ticket;
   private final long timeoutNanos;
   private final long start;
+  private long ticket;
 
-  private BlockingWait(WaiterQueue queue, long ticket, long timeoutNanos) {
+  private BlockingWait(WaiterQueue queue, long timeoutNanos) {
     this.queue = queue;
-    this.ticket = ticket;
     this.timeoutNanos = timeoutNanos;
     this.start = timeoutNanos == FOREVER ? 0 : System.nanoTime();
   }
@@ -44,23 +43,19 @@ final class BlockingWait implements Runnable, ForkJoinPool.ManagedBlocker {
   }
 
   private static boolean waitFor(WaiterQueue queue, long timeoutNanos, boolean interruptible) {
-    if (timeoutNanos <= 0) {
-      return queue.currentCount() == 0;
-    }
-    // With a ticket, the spin notices a zero even if the count rises again at once.
-    long ticket = queue.drawTicket();
-    return ticket == StateWord.NO_TICKET
-        || spin(queue, ticket)
-        || new BlockingWait(queue, ticket, timeoutNanos).park(interruptible);
+    return queue.currentCount() == 0
+        || (timeoutNanos > 0
+            && (spin(queue) || new BlockingWait(queue, timeoutNanos).park(interruptible)));
   }
 
-  private static boolean spin(WaiterQueue queue, long ticket) {
+  /** Only reads, to leave the word's cache line to the tasks. The wait proper begins afterwards. */
+  private static boolean spin(WaiterQueue queue) {
     // A spinning virtual thread would hold the carrier that the awaited work may need.
     for (int spins = onVirtualThread() ? 0 : SPINS; spins > 0; spins--) {
-      if (queue.isReleased(ticket)) {
+      Thread.onSpinWait();
+      if (queue.currentCount() == 0) {
         return true;
       }
-      Thread.onSpinWait();
     }
     return false;
   }
@@ -70,20 +65,20 @@ final class BlockingWait implements Runnable, ForkJoinPool.ManagedBlocker {
     if (waiter == null) {
       return true;
     }
+    ticket = waiter.ticket();
     boolean interrupted = false;
     try {
-      while (!queue.isReleased(ticket) && remainingNanos() > 0 && !(interrupted && interruptible)) {
+      while (!isReleasable() && remainingNanos() > 0 && !(interrupted && interruptible)) {
         parkOnce();
         interrupted |= Thread.interrupted();
       }
     } finally {
-      // The queue drew a later ticket than ours, which may still be waiting.
       waiter.cancel();
       if (interrupted) {
         thread.interrupt();
       }
     }
-    return queue.isReleased(ticket);
+    return isReleasable();
   }
 
   private void parkOnce() {

@@ -23,6 +23,9 @@ final class Roster {
   /** The gate of every idle roster: it stays at zero. */
   private static final WaitGroup IDLE = new WaitGroup();
 
+  /** Pauses after a lost CAS: about a microsecond. */
+  private static final int BACK_OFF = 64;
+
   private enum Phase {
     OPEN,
     SHUT_DOWN,
@@ -140,7 +143,14 @@ final class Roster {
   }
 
   private boolean replace(State seen, State next) {
-    return STATE.compareAndSet(this, seen, next);
+    if (STATE.compareAndSet(this, seen, next)) {
+      return true;
+    }
+    // Retrying at once would drag the snapshot between cores and fail the winner's next change too.
+    for (int pauses = BACK_OFF; pauses > 0; pauses--) {
+      Thread.onSpinWait();
+    }
+    return false;
   }
 
   private static void sweep(@Nullable Link link) {
