@@ -6,10 +6,10 @@ import dev.waitgroup.TaskGroup
 import dev.waitgroup.WaitGroup
 import kotlinx.coroutines.CancellableContinuation
 import kotlinx.coroutines.Job
-import kotlinx.coroutines.currentCoroutineContext
 import kotlinx.coroutines.ensureActive
 import kotlinx.coroutines.suspendCancellableCoroutine
 import kotlinx.coroutines.withTimeoutOrNull
+import kotlin.coroutines.coroutineContext
 import kotlin.coroutines.resume
 import kotlin.time.Duration
 
@@ -19,7 +19,7 @@ import kotlin.time.Duration
  * Cancellation is prompt and gives up this wait alone. Like [Job.join], this throws
  * `CancellationException` in a cancelled coroutine even if the count is zero.
  */
-public suspend fun WaitGroup.await(): Unit = awaitZero(count(), ::onZero)
+public suspend fun WaitGroup.await(): Unit = awaitZero(count(), this, WaitGroup::onZero)
 
 /**
  * Suspends as [await] does, cancellation included, for at most [timeout] on the dispatcher's clock,
@@ -27,7 +27,7 @@ public suspend fun WaitGroup.await(): Unit = awaitZero(count(), ::onZero)
  *
  * @return true if the count reached zero, false if the time ran out
  */
-public suspend fun WaitGroup.await(timeout: Duration): Boolean = awaitZero(count(), timeout, ::onZero)
+public suspend fun WaitGroup.await(timeout: Duration): Boolean = awaitZero(count(), this, WaitGroup::onZero, timeout)
 
 /**
  * Suspends until no task is left. Cancellation is prompt, as for a [WaitGroup], and gives up this
@@ -36,7 +36,7 @@ public suspend fun WaitGroup.await(timeout: Duration): Boolean = awaitZero(count
  * @throws TaskFailedException if a task of a fail-fast group failed
  */
 public suspend fun TaskGroup.await() {
-    awaitZero(count(), ::onZero)
+    awaitZero(count(), this, TaskGroup::onZero)
     failure()?.let { throw it }
 }
 
@@ -48,7 +48,7 @@ public suspend fun TaskGroup.await() {
  * @throws TaskFailedException if no task is left and one of a fail-fast group failed
  */
 public suspend fun TaskGroup.await(timeout: Duration): Boolean {
-    val ended = awaitZero(count(), timeout, ::onZero)
+    val ended = awaitZero(count(), this, TaskGroup::onZero, timeout)
     if (ended) failure()?.let { throw it }
     return ended
 }
@@ -64,35 +64,46 @@ public fun WaitGroup.asJob(): Job {
     return job
 }
 
-private suspend inline fun awaitZero(count: Int, crossinline onZero: (Runnable) -> Registration) {
-    if (count == 0) return currentCoroutineContext().ensureActive()
-    return suspendCancellableCoroutine { continuation ->
-        val waiter = SuspendedWaiter(continuation)
-        waiter.registration = onZero(waiter)
+// The waits take the group apart from its onZero, and suspend only in tail calls, so that they
+// allocate neither a closure nor a frame of their own.
+private suspend fun <G> awaitZero(count: Int, group: G, onZero: (G, Runnable) -> Registration): Unit =
+    if (count == 0) coroutineContext.ensureActive() else suspendUntilZero(Unit, group, onZero)
+
+/** Generic in its result, because the compiler gives the same function a frame if it returns `Unit`. */
+private suspend fun <T, G> suspendUntilZero(result: T, group: G, onZero: (G, Runnable) -> Registration): T =
+    suspendCancellableCoroutine { continuation ->
+        val waiter = SuspendedWaiter(continuation, result)
+        waiter.registration = onZero(group, waiter)
         continuation.invokeOnCancellation(waiter)
     }
-}
 
-private suspend fun awaitZero(count: Int, timeout: Duration, onZero: (Runnable) -> Registration): Boolean {
+private suspend fun <G> awaitZero(
+    count: Int,
+    group: G,
+    onZero: (G, Runnable) -> Registration,
+    timeout: Duration,
+): Boolean {
     // Virtual time would reach even an infinite deadline.
     if (count == 0 || timeout == Duration.INFINITE) {
-        awaitZero(count, onZero)
+        awaitZero(count, group, onZero)
         return true
     }
     var registration: Registration? = null
-    withTimeoutOrNull(timeout) { awaitZero(count) { action -> onZero(action).also { registration = it } } }
-    currentCoroutineContext().ensureActive()
+    withTimeoutOrNull(timeout) {
+        suspendUntilZero(Unit, group) { _, action -> onZero(group, action).also { registration = it } }
+    }
+    coroutineContext.ensureActive()
     // The group decides, since the timer can overtake a resumption that waits for a busy dispatcher.
     return registration?.cancel() == false
 }
 
 /** Both the group's action and the continuation's cancellation handler, to save an object per wait. */
-private class SuspendedWaiter(private val continuation: CancellableContinuation<Unit>) :
+private class SuspendedWaiter<T>(private val continuation: CancellableContinuation<T>, private val result: T) :
     Runnable,
     (Throwable?) -> Unit {
     lateinit var registration: Registration
 
-    override fun run() = continuation.resume(Unit)
+    override fun run() = continuation.resume(result)
 
     /** May come after [run], when cancelling is a no-op. */
     override fun invoke(cause: Throwable?) {
