@@ -15,6 +15,7 @@
     <module>core</module>
     <module>kotlin-ext</module>
     <module>reactor-ext</module>
+    <module>benchmarks</module>
   </modules>
 
   <properties>
@@ -35,13 +36,15 @@
     <jspecify.version>1.0.1</jspecify.version>
     <lincheck.version>3.7</lincheck.version>
 
-    <errorprone>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/.*</errorprone>
-    <errorprone.main>${errorprone} -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=dev.waitgroup</errorprone.main>
+    <errorprone>-Xplugin:ErrorProne -Xep:UnnecessaryLambda:OFF -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/.*</errorprone>
+    <errorprone.main>${errorprone} -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=dev.waitgroup -XepOpt:NullAway:CustomInitializerAnnotations=org.openjdk.jmh.annotations.Setup</errorprone.main>
     <errorprone.test>${errorprone} -Xep:NullAway:OFF -Xep:FutureReturnValueIgnored:OFF</errorprone.test>
     <!-- Off: try, as a token is a resource that its block never names; exports, as users need not
          have JSpecify; the last two, as Reactor is an automatic module. -->
     <javac.lint>-Xlint:all,-try,-exports,-processing,-requires-automatic,-requires-transitive-automatic</javac.lint>
 
+    <!-- The java that runs tests, checks and benchmarks. -->
+    <jvm>${java.home}/bin/java</jvm>
     <stress>false</stress>
     <test.timeout>3m</test.timeout>
     <argLine/>
@@ -265,6 +268,12 @@
       <properties>
         <errorprone.main>-proc:none</errorprone.main>
       </properties>
+      <build>
+        <defaultGoal>process-classes</defaultGoal>
+      </build>
+    </profile>
+    <profile>
+      <id>bench</id>
       <build>
         <defaultGoal>process-classes</defaultGoal>
       </build>
