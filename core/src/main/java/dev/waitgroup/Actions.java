@@ -14,7 +14,7 @@ final class Actions {
 
   private Actions() {}
 
-  /** Runs the work now or, deep in a chain, as soon as the running action has returned. */
+  /** Runs the work now or, deep in a chain, once the work under way at that depth is over. */
   static void run(Runnable work) {
     int[] depth = DEPTH.get();
     if (depth[0] >= MAX_DEPTH) {

@@ -1,8 +1,5 @@
 package dev.waitgroup;
 
-import java.lang.invoke.MethodHandle;
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.MethodType;
 import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.locks.LockSupport;
@@ -13,9 +10,7 @@ final class BlockingWait implements Runnable, ForkJoinPool.ManagedBlocker {
   static final long FOREVER = Long.MAX_VALUE;
 
   /** Some ten microseconds, about what parking and being woken would cost. */
-  private static final int SPINS = Runtime.getRuntime().availableProcessors() > 1 ? 512 : 0;
-
-  private static final MethodHandle IS_VIRTUAL = findIsVirtual();
+  private static final int SPINS = 512;
 
   private final Thread thread = Thread.currentThread();
   private final WaiterQueue queue;
@@ -50,8 +45,7 @@ final class BlockingWait implements Runnable, ForkJoinPool.ManagedBlocker {
 
   /** Only reads, to leave the word's cache line to the tasks. The wait proper begins afterwards. */
   private static boolean spin(WaiterQueue queue) {
-    // A spinning virtual thread would hold the carrier that the awaited work may need.
-    for (int spins = onVirtualThread() ? 0 : SPINS; spins > 0; spins--) {
+    for (int spins = Spinning.allowance(SPINS); spins > 0; spins--) {
       Thread.onSpinWait();
       if (queue.currentCount() == 0) {
         return true;
@@ -67,18 +61,14 @@ final class BlockingWait implements Runnable, ForkJoinPool.ManagedBlocker {
     }
     ticket = waiter.ticket();
     boolean interrupted = false;
-    try {
-      while (!isReleasable() && remainingNanos() > 0 && !(interrupted && interruptible)) {
-        parkOnce();
-        interrupted |= Thread.interrupted();
-      }
-    } finally {
-      waiter.cancel();
-      if (interrupted) {
-        thread.interrupt();
-      }
+    while (!isReleasable() && remainingNanos() > 0 && !(interrupted && interruptible)) {
+      parkOnce();
+      interrupted |= Thread.interrupted();
     }
-    return isReleasable();
+    if (interrupted) {
+      thread.interrupt();
+    }
+    return !waiter.cancel();
   }
 
   private void parkOnce() {
@@ -113,23 +103,5 @@ final class BlockingWait implements Runnable, ForkJoinPool.ManagedBlocker {
   @Override
   public void run() {
     LockSupport.unpark(thread);
-  }
-
-  private static boolean onVirtualThread() {
-    try {
-      return (boolean) IS_VIRTUAL.invokeExact(Thread.currentThread());
-    } catch (Throwable e) {
-      throw new LinkageError("Thread.isVirtual failed", e);
-    }
-  }
-
-  private static MethodHandle findIsVirtual() {
-    try {
-      return MethodHandles.publicLookup()
-          .findVirtual(Thread.class, "isVirtual", MethodType.methodType(boolean.class));
-    } catch (ReflectiveOperationException beforeVirtualThreads) {
-      return MethodHandles.dropArguments(
-          MethodHandles.constant(boolean.class, false), 0, Thread.class);
-    }
   }
 }

@@ -147,7 +147,7 @@ final class Roster {
       return true;
     }
     // Retrying at once would drag the snapshot between cores and fail the winner's next change too.
-    for (int pauses = BACK_OFF; pauses > 0; pauses--) {
+    for (int pauses = Spinning.allowance(BACK_OFF); pauses > 0; pauses--) {
       Thread.onSpinWait();
     }
     return false;

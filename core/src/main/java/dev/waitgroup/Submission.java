@@ -4,24 +4,29 @@ import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A task that runs on an executor, and its future.
  *
  * <pre>
- * Queued -> ENDED                                      cancelled before it began
- * Queued -> Thread -> ENDED                            left alone
- * Queued -> Thread -> INTERRUPTING -> ENDED            cancelled while it ran
+ * Queued -> ENDED                                            cancelled before it began
+ * Queued -> Thread -> ENDED                                  left alone
+ * Queued -> Thread -> INTERRUPTING -> INTERRUPTED -> ENDED   cancelled while it ran
  * </pre>
  */
 final class Submission<T> extends CompletableFuture<T> {
   private enum Stage {
     INTERRUPTING,
+    INTERRUPTED,
     ENDED
   }
 
   /** The work is held here alone, so that cancelling frees it even if the executor holds on. */
   private record Queued(Callable<?> work) {}
+
+  /** A same-thread executor or a helping pool worker runs one submission inside another. */
+  private static final ThreadLocal<@Nullable Submission<?>> RUNNING = new ThreadLocal<>();
 
   private final Task task;
   private final AtomicReference<Object> state;
@@ -43,11 +48,11 @@ final class Submission<T> extends CompletableFuture<T> {
 
   @Override
   public boolean cancel(boolean mayInterruptIfRunning) {
-    boolean cancelled = super.cancel(false);
-    if (cancelled) {
+    // Stop first: completing runs dependent stages, during which the work could start or go on.
+    if (!isDone()) {
       stop(mayInterruptIfRunning);
     }
-    return cancelled;
+    return super.cancel(false);
   }
 
   private void stop(boolean interrupt) {
@@ -61,7 +66,7 @@ final class Submission<T> extends CompletableFuture<T> {
       try {
         runner.interrupt();
       } finally {
-        state.set(Stage.ENDED);
+        state.set(Stage.INTERRUPTED);
       }
     }
   }
@@ -73,8 +78,16 @@ final class Submission<T> extends CompletableFuture<T> {
     }
     if (state.get() instanceof Queued queued
         && state.compareAndSet(queued, Thread.currentThread())) {
+      Submission<?> enclosing = RUNNING.get();
+      RUNNING.set(this);
       try (task) {
         call(queued);
+      } finally {
+        RUNNING.set(enclosing);
+        // Nested submissions share one interrupt flag, which the inner one may have cleared.
+        if (enclosing != null && enclosing.wasInterrupted()) {
+          Thread.currentThread().interrupt();
+        }
       }
     }
   }
@@ -101,6 +114,11 @@ final class Submission<T> extends CompletableFuture<T> {
     }
   }
 
+  private boolean wasInterrupted() {
+    Object seen = state.get();
+    return seen == Stage.INTERRUPTING || seen == Stage.INTERRUPTED;
+  }
+
   /** Ends the time in which this thread can be interrupted, and says whether it was. */
   @SuppressWarnings("ThreadPriorityCheck") // Yielding only shortens the wait.
   private boolean leaveThread() {
@@ -111,6 +129,7 @@ final class Submission<T> extends CompletableFuture<T> {
     while (state.get() == Stage.INTERRUPTING) {
       Thread.yield();
     }
+    state.set(Stage.ENDED);
     Thread.interrupted();
     return true;
   }

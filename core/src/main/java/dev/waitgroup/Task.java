@@ -22,7 +22,7 @@ public final class Task implements AutoCloseable {
 
   private record CancelActions(Runnable action, @Nullable CancelActions earlier) {}
 
-  private final TaskGroup group;
+  final TaskGroup group;
   private final String name;
   private final long admittedAt = System.nanoTime();
 

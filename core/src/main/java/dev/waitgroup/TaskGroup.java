@@ -97,7 +97,8 @@ public final class TaskGroup {
    * @return the task, or null after shutdown
    */
   public @Nullable Task tryEnter(String name) {
-    Task task = new Task(this, requireNonNull(name, "name"));
+    // A task that held this view would keep its sponsor, and so a whole line of ancestors.
+    Task task = new Task(sponsor == null ? this : sponsor.group, requireNonNull(name, "name"));
     return roster.admit(task, sponsor) ? task : null;
   }
 

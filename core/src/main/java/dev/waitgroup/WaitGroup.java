@@ -199,8 +199,8 @@ public final class WaitGroup extends WaiterQueue {
    * particular order and hold up one another, so keep them short. What one throws goes to its
    * thread's uncaught-exception handler.
    *
-   * <p>An action may call into any group. Once actions are nested 16 deep, those that it releases
-   * run after it returns rather than inside it, so that a chain cannot overflow the stack.
+   * <p>An action may call into any group. Inside more than 16 nested actions, those that one
+   * releases run after it returns rather than inside it, so that a chain cannot overflow the stack.
    *
    * @param action what to run
    * @return a handle that gives up the wait

@@ -76,7 +76,8 @@ final class Waiter implements Registration {
   @Override
   public boolean cancel() {
     move(WAITING, CONTESTED);
-    if (queue.isReleased(ticket())) {
+    // A count of zero means that an owner is on its way to the mark.
+    if (queue.isReleased(ticket()) || queue.currentCount() == 0) {
       // Binds a second canceller, which may have read the mark in time, to the same answer.
       move(CONTESTED, DUE);
     } else {

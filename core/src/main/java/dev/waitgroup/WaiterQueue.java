@@ -16,8 +16,9 @@ import org.jspecify.annotations.Nullable;
  *   <li>The mark passes a ticket only after a zero that followed the drawing of that ticket.
  *   <li>A newcomer pushes and then reads the mark; an owner moves the mark and then reads the head.
  *       At least one of them sees the other.
- *   <li>A link skips only waiters that are finished, or whose owner has already walked that far.
- *       That stays true for ever, so links need no ordering: a stale one makes a longer walk.
+ *   <li>A link skips only waiters that are finished, or that their owner reaches from where it
+ *       stands. That stays true for ever, so links need no ordering: a stale one makes a longer
+ *       walk.
  * </ol>
  */
 abstract class WaiterQueue extends StateWord {
@@ -32,7 +33,7 @@ abstract class WaiterQueue extends StateWord {
   /** Every ticket up to this one has seen its zero. */
   private volatile long released;
 
-  /** How many waiters may leave before the next sweep; negative while a sweep is running. */
+  /** How many waiters may leave before the next sweep. Only an estimate, so writes may race. */
   private volatile int credit;
 
   WaiterQueue(int count, long lastTicket) {
@@ -89,15 +90,16 @@ abstract class WaiterQueue extends StateWord {
     }
     rest = skipFinished(rest);
 
-    // If newer waiters are on top, the batch is left for the next release or sweep to drop.
+    // If newer waiters are on top, one node of the batch stays for the next release or sweep.
     HEAD.compareAndSet(this, first, rest);
-    int unspent = credit;
-    if (unspent > 0) {
-      // The waiters that earned this credit are gone.
-      CREDIT.compareAndSet(this, unspent, 0);
+    if (credit > 0) {
+      // The waiters that earned it are gone.
+      credit = 0;
     }
     if (hasActions) {
       fireAll(first, after, rest);
+    } else {
+      first.next = rest;
     }
   }
 
@@ -120,17 +122,9 @@ abstract class WaiterQueue extends StateWord {
    * credit, so leaving is amortised O(1) and the dead stay in proportion to the living.
    */
   final void waiterLeft() {
-    if ((int) CREDIT.getAndAdd(this, -1) != 0) {
-      return;
-    }
-    // Those who leave during a sweep run up a debt, which the sweeper settles by going again. The
-    // slack doubles so that they cannot keep it here.
-    for (int slack = 0; ; slack = 2 * slack + 1) {
-      int debt = -credit;
-      int earned = debt + sweep() / 2 + slack;
-      if ((int) CREDIT.getAndAdd(this, earned) + earned >= 0) {
-        return;
-      }
+    // Whoever finds no credit sweeps, even beside another sweeper: that one may be descheduled.
+    if ((int) CREDIT.getAndAdd(this, -1) <= 0) {
+      credit = sweep() / 2;
     }
   }
 

@@ -20,7 +20,8 @@ import kotlin.coroutines.EmptyCoroutineContext
  * unless [start] promises otherwise.
  *
  * A failure reaches the parent or the `CoroutineExceptionHandler` as usual. In a fail-fast group it
- * also cancels the other tasks and is what the waits throw.
+ * also cancels the other tasks and is what the waits throw. A `CancellationException` is no failure,
+ * and that includes the one from `withTimeout`.
  *
  * @throws RejectedExecutionException after shutdown
  */
@@ -64,7 +65,13 @@ private inline fun <T, J : Job> TaskGroup.admit(
             // The body may run, even to its end, before the builder returns the job.
             val self = coroutineContext.job
             task.onCancel { self.cancel() }
-            block()
+            try {
+                block()
+            } catch (e: Throwable) {
+                // Completion waits for the children's clean-up; a stand-in task reports without delay.
+                if (isFailFast) task.followUps().tryEnter(name)?.fail(e)
+                throw e
+            }
         }
     } catch (e: Throwable) {
         task.close()

@@ -48,6 +48,10 @@ public final class TaskGroups {
    * source and signals a {@link CancellationException}. An error from the source reaches the
    * subscriber as usual, and then fails a fail-fast group.
    *
+   * <p>Put {@code retry} inside the source: outside, it would meet the refusal again and again.
+   * Reactor does not say when work behind a {@code subscribeOn} has stopped, so a cancelled task
+   * does not wait for that. Give blocking work to {@link TaskGroup#submit} instead.
+   *
    * @param <T> the type of the elements
    * @param tasks the group that admits the task
    * @param name the name of the task

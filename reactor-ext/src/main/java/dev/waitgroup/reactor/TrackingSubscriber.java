@@ -13,7 +13,7 @@ import reactor.core.publisher.Operators;
 import reactor.util.context.Context;
 
 /**
- * Keeps a {@link Lease} for as long as a subscription lives or its subscriber handles a signal.
+ * Keeps a {@link Lease} for as long as a subscription lives or a call through it is under way.
  *
  * <p>Each of those is a hold. Whoever decides the {@link Ending} drops the subscription's hold, and
  * whoever drops the last one ends the lease. That thread is alone with the subscriber, so it is
@@ -24,7 +24,8 @@ final class TrackingSubscriber<T> implements CoreSubscriber<T>, Subscription, Sc
     NOT_YET,
     BY_SOURCE,
     BY_SUBSCRIBER,
-    BY_GROUP
+    BY_GROUP,
+    BY_EXCEPTION
   }
 
   private final CoreSubscriber<? super T> actual;
@@ -59,14 +60,20 @@ final class TrackingSubscriber<T> implements CoreSubscriber<T>, Subscription, Sc
     }
     TrackingSubscriber<T> subscriber = new TrackingSubscriber<>(actual, lease, single);
     lease.onCancel(subscriber::cancelForGroup);
+    subscriber.whileHeld(() -> subscriber.subscribeTo(source));
+  }
+
+  private void subscribeTo(CorePublisher<? extends T> source) {
     try {
-      if (subscriber.ending.get() == Ending.NOT_YET) {
-        source.subscribe(subscriber);
+      if (ending.get() == Ending.NOT_YET) {
+        source.subscribe(this);
       }
-    } catch (Throwable thrown) {
-      // Reactor's own subscribe() turns this into a signal.
-      subscriber.abandon(thrown);
-      throw thrown;
+    } catch (RuntimeException thrown) {
+      if (ending.get() != Ending.NOT_YET) {
+        throw thrown;
+      }
+      // Reactor would do the same further out, but only after the count had dropped.
+      Operators.reportThrowInSubscribe(this, thrown);
     }
   }
 
@@ -80,39 +87,30 @@ final class TrackingSubscriber<T> implements CoreSubscriber<T>, Subscription, Sc
     if (!Operators.validate(upstream, subscription)) {
       return;
     }
-    if (!hold()) {
+    boolean open =
+        whileHeld(
+            () -> {
+              upstream = subscription;
+              if (ending.get() == Ending.BY_GROUP) {
+                subscription.cancel();
+              }
+              actual.onSubscribe(this);
+            });
+    if (!open) {
       subscription.cancel();
-      return;
-    }
-    try {
-      upstream = subscription;
-      if (ending.get() == Ending.BY_GROUP) {
-        subscription.cancel();
-      }
-      actual.onSubscribe(this);
-    } catch (Throwable thrown) {
-      abandon(thrown);
-      throw thrown;
-    } finally {
-      drop();
     }
   }
 
   @Override
   public void onNext(T value) {
-    if (ending.get() != Ending.NOT_YET || !hold()) {
+    if (ending.get() != Ending.NOT_YET || !whileHeld(() -> emit(value))) {
       Operators.onDiscard(value, currentContext());
-      return;
     }
-    try {
-      emitted = true;
-      actual.onNext(value);
-    } catch (Throwable thrown) {
-      abandon(thrown);
-      throw thrown;
-    } finally {
-      drop();
-    }
+  }
+
+  private void emit(T value) {
+    emitted = true;
+    actual.onNext(value);
   }
 
   @Override
@@ -120,10 +118,14 @@ final class TrackingSubscriber<T> implements CoreSubscriber<T>, Subscription, Sc
     if (ending.compareAndSet(Ending.NOT_YET, Ending.BY_SOURCE)) {
       error = thrown;
       signalAndDrop(() -> actual.onError(thrown));
-    } else if (ending.get() == Ending.BY_SUBSCRIBER) {
+    } else if (ending.get() == Ending.BY_EXCEPTION) {
       // A source may answer a subscriber's exception with this signal.
       actual.onError(thrown);
     } else {
+      if (ending.get() == Ending.BY_GROUP) {
+        // Too late for the subscriber, but perhaps not for a fail-fast group.
+        whileHeld(() -> error = thrown);
+      }
       Operators.onErrorDropped(thrown, currentContext());
     }
   }
@@ -139,7 +141,8 @@ final class TrackingSubscriber<T> implements CoreSubscriber<T>, Subscription, Sc
   public void request(long demand) {
     Subscription subscription = upstream;
     if (subscription != null) {
-      subscription.request(demand);
+      // A synchronous source does its work inside this call.
+      whileHeld(() -> subscription.request(demand));
     }
   }
 
@@ -161,7 +164,7 @@ final class TrackingSubscriber<T> implements CoreSubscriber<T>, Subscription, Sc
 
   /** After an exception from either side, no further signal can be counted on. */
   private void abandon(Throwable thrown) {
-    if (ending.compareAndSet(Ending.NOT_YET, Ending.BY_SUBSCRIBER)) {
+    if (ending.compareAndSet(Ending.NOT_YET, Ending.BY_EXCEPTION)) {
       error = thrown;
       signalAndDrop(this::cancelUpstream);
     }
@@ -182,8 +185,20 @@ final class TrackingSubscriber<T> implements CoreSubscriber<T>, Subscription, Sc
     }
   }
 
-  private boolean hold() {
-    return holds.getAndUpdate(count -> count == 0 ? 0 : count + 1) > 0;
+  /** Returns false, without making the call, if the lease has ended. */
+  private boolean whileHeld(Runnable call) {
+    if (holds.getAndUpdate(count -> count == 0 ? 0 : count + 1) == 0) {
+      return false;
+    }
+    try {
+      call.run();
+      return true;
+    } catch (Throwable thrown) {
+      abandon(thrown);
+      throw thrown;
+    } finally {
+      drop();
+    }
   }
 
   private void drop() {
