@@ -218,6 +218,7 @@
             <argLine>@{argLine} -Xmx1g -Djdk.attach.allowAttachSelf -Djol.magicFieldOffset=true</argLine>
             <systemPropertyVariables>
               <stress>${stress}</stress>
+              <jdk.virtualThreadScheduler.maxPoolSize>1</jdk.virtualThreadScheduler.maxPoolSize>
               <junit.jupiter.execution.timeout.default>${test.timeout}</junit.jupiter.execution.timeout.default>
             </systemPropertyVariables>
           </configuration>

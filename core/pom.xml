@@ -27,4 +27,32 @@
       <scope>test</scope>
     </dependency>
   </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>default-test</id>
+            <configuration>
+              <excludedGroups>model</excludedGroups>
+            </configuration>
+          </execution>
+          <!-- On one CPU nothing spins. Lincheck would take a bounded spin for a livelock. -->
+          <execution>
+            <id>model</id>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <groups>model</groups>
+              <argLine>-Xmx1g -XX:ActiveProcessorCount=1 -XX:+UseParallelGC</argLine>
+              <reportNameSuffix>model</reportNameSuffix>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
 </project>
