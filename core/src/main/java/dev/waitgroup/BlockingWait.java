@@ -61,14 +61,19 @@ final class BlockingWait implements Runnable, ForkJoinPool.ManagedBlocker {
     }
     ticket = waiter.ticket();
     boolean interrupted = false;
-    while (!isReleasable() && remainingNanos() > 0 && !(interrupted && interruptible)) {
-      parkOnce();
-      interrupted |= Thread.interrupted();
+    boolean tooLateToLeave;
+    try {
+      while (!isReleasable() && remainingNanos() > 0 && !(interrupted && interruptible)) {
+        parkOnce();
+        interrupted |= Thread.interrupted();
+      }
+    } finally {
+      tooLateToLeave = !waiter.cancel();
+      if (interrupted) {
+        thread.interrupt();
+      }
     }
-    if (interrupted) {
-      thread.interrupt();
-    }
-    return !waiter.cancel();
+    return tooLateToLeave;
   }
 
   private void parkOnce() {

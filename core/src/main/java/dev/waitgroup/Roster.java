@@ -23,9 +23,6 @@ final class Roster {
   /** The gate of every idle roster: it stays at zero. */
   private static final WaitGroup IDLE = new WaitGroup();
 
-  /** Pauses after a lost CAS: about a microsecond. */
-  private static final int BACK_OFF = 64;
-
   private enum Phase {
     OPEN,
     SHUT_DOWN,
@@ -147,9 +144,7 @@ final class Roster {
       return true;
     }
     // Retrying at once would drag the snapshot between cores and fail the winner's next change too.
-    for (int pauses = Spinning.allowance(BACK_OFF); pauses > 0; pauses--) {
-      Thread.onSpinWait();
-    }
+    Spinning.backOff();
     return false;
   }
 

@@ -25,6 +25,13 @@ public abstract class Tck<T> extends PublisherVerification<T> {
     return maxElements;
   }
 
+  /** The TCK would report a broken optional rule as skipped. */
+  @Override
+  public void optionalActivePublisherTest(
+      long elements, boolean completes, PublisherTestRun<T> body) throws Throwable {
+    activePublisherTest(elements, completes, body);
+  }
+
   static Flux<Long> flux(long elements) {
     return Flux.fromStream(() -> LongStream.range(0, elements).boxed());
   }
