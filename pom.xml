@@ -15,7 +15,7 @@
     <module>core</module>
     <module>kotlin-ext</module>
     <module>reactor-ext</module>
-    <module>benchmarks</module>
+    <module>samples</module>
   </modules>
 
   <properties>
@@ -274,7 +274,29 @@
       </build>
     </profile>
     <profile>
+      <id>service</id>
+      <properties>
+        <errorprone.main>-proc:none</errorprone.main>
+      </properties>
+      <build>
+        <defaultGoal>process-classes</defaultGoal>
+      </build>
+    </profile>
+    <!-- On when no other profile is named: plain builds compile the benchmarks, the demo does not. -->
+    <profile>
+      <id>everything</id>
+      <activation>
+        <activeByDefault>true</activeByDefault>
+      </activation>
+      <modules>
+        <module>benchmarks</module>
+      </modules>
+    </profile>
+    <profile>
       <id>bench</id>
+      <modules>
+        <module>benchmarks</module>
+      </modules>
       <build>
         <defaultGoal>process-classes</defaultGoal>
       </build>
