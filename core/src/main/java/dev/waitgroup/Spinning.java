@@ -6,7 +6,7 @@ import java.lang.invoke.MethodType;
 
 /** Busy waiting, and who may do it. */
 final class Spinning {
-  private static final int BACK_OFF_NANOS = 1_000;
+  private static final int BACK_OFF_NANOS = 2_000;
   private static final boolean ONE_CPU = Runtime.getRuntime().availableProcessors() == 1;
   private static final MethodHandle IS_VIRTUAL = findIsVirtual();
 

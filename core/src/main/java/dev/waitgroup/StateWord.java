@@ -104,10 +104,8 @@ abstract class StateWord {
       long drawn = pack(rawCountOf(seen), seen + 1);
       if (WORD.compareAndSet(this, seen, drawn)) {
         long ticket = ticketOf(drawn);
-        int known = era;
-        if (eraOf(ticket) > known) {
-          // Losing means that another waiter has moved the era on.
-          ERA.compareAndSet(this, known, eraOf(ticket));
+        if (eraOf(ticket) > era) {
+          era = eraOf(ticket);
         }
         return ticket;
       }
