@@ -53,6 +53,12 @@ public abstract class Counting extends Defaults {
     tasks.enter("task").close();
   }
 
+  /** The floor for a task group, which stamps each task so that it can tell its age. */
+  @Benchmark
+  public long clock() {
+    return System.nanoTime();
+  }
+
   @Benchmark
   public void phaser() {
     phaser.register();
