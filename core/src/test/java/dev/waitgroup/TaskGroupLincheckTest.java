@@ -104,6 +104,19 @@ public class TaskGroupLincheckTest {
         });
   }
 
+  @Test
+  @Tag("model")
+  void taskClosedFromTwoThreadsCountsOnce() {
+    Lincheck.runConcurrentTest(
+        100,
+        () -> {
+          TaskGroup tasks = TaskGroup.create();
+          Task task = tasks.enter("task");
+          together(task::close, task::close);
+          check(tasks.count() == 0);
+        });
+  }
+
   /** A real group. Tasks and waits live in numbered slots. */
   public static final class Real {
     private final TaskGroup tasks = TaskGroup.create();

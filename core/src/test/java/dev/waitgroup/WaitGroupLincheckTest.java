@@ -82,6 +82,19 @@ class WaitGroupLincheckTest {
         });
   }
 
+  @Test
+  @Tag("model")
+  void tokenClosedFromTwoThreadsCountsOnce() {
+    Lincheck.runConcurrentTest(
+        100,
+        () -> {
+          WaitGroup group = new WaitGroup(1);
+          Token token = group.enter();
+          Scenarios.together(token::close, token::close);
+          Scenarios.check(group.count() == 1);
+        });
+  }
+
   private static List<String> random(int count) {
     return IntStream.range(0, count).mapToObj(seed -> new RandomCalls(seed).scenario()).toList();
   }

@@ -69,12 +69,28 @@ class TaskGroupsTest {
             "next",
             self -> {
               tasks.cancel();
-              self.log.add("returned");
+              if (!self.log.contains("returned")) {
+                self.log.add("returned");
+                source.next(2);
+              }
             });
     TaskGroups.track(tasks, "stream", source.flux()).subscribe(cancelling);
     source.next(1);
     assertThat(cancelling.log)
         .containsExactly("subscribe@1", "next@1", "returned", "CancellationException@1");
+  }
+
+  @Test
+  void sourceCancelledBeforeItsOnSubscribeIsStopped() {
+    Flux<Integer> racing =
+        Flux.defer(
+            () -> {
+              tasks.cancel();
+              return source.flux();
+            });
+    TaskGroups.track(tasks, "racing", racing).subscribe(probe);
+    source.assertCancelled();
+    assertThat(probe.log).containsExactly("subscribe@1", "CancellationException@1");
   }
 
   @Test
