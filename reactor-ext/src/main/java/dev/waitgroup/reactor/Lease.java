@@ -27,23 +27,23 @@ interface Lease {
   static Supplier<Lease> from(TaskGroup tasks, String name) {
     requireNonNull(tasks, "tasks");
     requireNonNull(name, "name");
-    return () -> new TaskLease(tasks.enter(name), tasks.isFailFast());
-  }
+    return () -> {
+      Task task = tasks.enter(name);
+      return new Lease() {
+        @Override
+        public void end(@Nullable Throwable error) {
+          if (error != null && tasks.isFailFast()) {
+            task.fail(error);
+          } else {
+            task.close();
+          }
+        }
 
-  /** A place in a {@link TaskGroup}. */
-  record TaskLease(Task task, boolean failFast) implements Lease {
-    @Override
-    public void end(@Nullable Throwable error) {
-      if (error != null && failFast) {
-        task.fail(error);
-      } else {
-        task.close();
-      }
-    }
-
-    @Override
-    public void onCancel(Runnable action) {
-      task.onCancel(action);
-    }
+        @Override
+        public void onCancel(Runnable action) {
+          task.onCancel(action);
+        }
+      };
+    };
   }
 }
