@@ -14,9 +14,12 @@ import java.util.stream.Stream;
 
 /**
  * Removes each race guard listed in guards.txt from a copy of the project, and confirms that the
- * check named for it fails. Run from the root; an argument picks the guards whose text contains it.
+ * check named for it fails. Run from the root; an argument picks the blocks that contain it.
  */
 public final class RemoveGuards {
+  private static final String OPTIONS =
+      "-Dsurefire.failIfNoSpecifiedTests=false -Derrorprone.main=-proc:none -Derrorprone.test=-proc:none";
+
   private RemoveGuards() {}
 
   private record Guard(String file, String check, String present, String removed) {
@@ -70,19 +73,9 @@ public final class RemoveGuards {
       return "NOT FOUND";
     }
     Files.writeString(source, place.replaceFirst(Matcher.quoteReplacement(guard.removed)));
-    String output =
-        run(
-            copy,
-            "mvn",
-            "-B",
-            "test",
-            "-am",
-            "-pl",
-            copy.relativize(source).getName(0).toString(),
-            "-Dtest=" + guard.check,
-            "-Dsurefire.failIfNoSpecifiedTests=false",
-            "-Derrorprone.main=-proc:none",
-            "-Derrorprone.test=-proc:none");
+    String module = copy.relativize(source).getName(0).toString();
+    String command = "mvn -B test -am -pl %s -Dtest=%s ".formatted(module, guard.check) + OPTIONS;
+    String output = run(copy, command.split(" ", -1));
     Files.writeString(source, original);
     if (output.contains("There are test failures") || output.contains("<<< ERROR!")) {
       return "caught";

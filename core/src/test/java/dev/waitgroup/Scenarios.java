@@ -36,6 +36,7 @@ record Scenarios(Class<?> subject, Class<?> model, String closing) {
   }
 
   private void run(Options<?, ?> options, List<String> scenarios, int invocations) {
+    check(!scenarios.isEmpty());
     scenarios.forEach(text -> options.addCustomScenario(parse(text + " | " + closing)));
     options.sequentialSpecification(model);
     options.iterations(0);

@@ -58,14 +58,18 @@ public class TaskGroupLincheckTest {
           tasks.enter("other");
           var future =
               tasks.submit("task", job -> queued[0] = job, () -> countSeen[0] = tasks.count() - 1);
-          boolean[] nextJobHit = new boolean[1];
+          Thread[] worker = new Thread[1];
           together(
               tasks::cancel,
               () -> {
+                worker[0] = Thread.currentThread();
                 queued[0].run();
-                nextJobHit[0] = Thread.interrupted();
               });
-          check(future.isDone() && tasks.count() == 1 && countSeen[0] == 1 && !nextJobHit[0]);
+          check(
+              future.isDone()
+                  && tasks.count() == 1
+                  && countSeen[0] == 1
+                  && !worker[0].isInterrupted());
         });
   }
 

@@ -8,40 +8,33 @@ import org.junit.jupiter.api.Test;
 
 /** Linearizability against {@link Model}, and obstruction-freedom. */
 class WaitGroupLincheckTest {
+  /** A name and a scenario on each line. {@code -Drace=name} picks one. */
   private static final List<String> RACES =
-      List.of(
-          // done against enrol
-          "start 1 0 | enrol 0 | done | enrol 1",
-          // done against a future
-          "start 1 0 | enrolFuture 0 | done",
-          // first add against enrol
-          "start 0 0 | add 1 | enrol 0 | count",
-          // two cancels against release
-          "start 1 0; enrol 0 | cancel 0 | done | cancel 0",
-          // cancel after seeing zero
-          "start 1 0; enrol 0 | done | count; cancel 0",
-          // two cancels against reuse
-          "start 1 0; enrol 0 | cancel 0 | done; add 1 | cancel 0",
-          // enrol and cancel against release
-          "start 1 0 | enrol 0; cancel 0 | done",
-          // reuse against a late releaser
-          "start 1 0; enrol 0 | done | add 1; enrol 1",
-          // two releasers
-          "start 1 0; enrol 0 | done | add 1; enrol 1; done",
-          // enrolments that straddle a zero
-          "start 1 0 | enrol 0 | done; add 1 | enrol 1",
-          // checked add against enrol
-          "start 2 0 | add -2 | enrol 0 | add 2",
-          // surplus done against add
-          "start 0 0 | done; count | add 1; enrol 0 | done",
-          // the maximum
-          "start 1073741824 0 | add 1; count | done; count | add 1",
-          // sweep against enrol
-          "start 1 0; enrol 0; enrol 1 | cancel 1 | enrol 2 | cancel 0",
-          // sweep against release
-          "start 1 0; enrol 0; enrol 1; enrol 2 | cancel 1 | done | add 1; enrol 3",
-          // wrap-around
-          "start 1 4294967294; enrol 0 | enrol 1 | done; add 1 | enrol 2");
+      """
+      done-against-enrol: start 1 0 | enrol 0 | done | enrol 1
+      done-against-a-future: start 1 0 | enrolFuture 0 | done
+      first-add-against-enrol: start 0 0 | add 1 | enrol 0 | count
+      surplus-done-against-enrol: start 0 0 | done | enrol 0
+      two-cancels-against-release: start 1 0; enrol 0 | cancel 0 | done | cancel 0
+      cancel-after-seeing-zero: start 1 0; enrol 0 | done | count; cancel 0
+      two-cancels-against-reuse: start 1 0; enrol 0 | cancel 0 | done; add 1 | cancel 0
+      enrol-and-cancel-against-release: start 1 0 | enrol 0; cancel 0 | done
+      reuse-against-a-late-releaser: start 1 0; enrol 0 | done | add 1; enrol 1
+      two-releasers-and-no-canceller: start 1 0; enrol 0 | done | add 1; enrol 1; done
+      enrolment-behind-a-later-round: start 1 0 | enrol 0 | done | add 1; enrol 1
+      two-releasers: start 1 0; enrol 0 | done | add 1; enrol 1; done; add 1; cancel 1
+      enrolments-that-straddle-a-zero: start 1 0 | enrol 0 | done; add 1 | enrol 1
+      checked-add-against-enrol: start 2 0 | add -2 | enrol 0 | add 2
+      surplus-done-against-add: start 0 0 | done; count | add 1; enrol 0 | done
+      the-maximum: start 1073741824 0 | add 1; count | done; count | add 1
+      sweep-against-enrol: start 1 0; enrol 0; enrol 1 | cancel 1 | enrol 2 | cancel 0
+      sweep-against-release: start 1 0; enrol 0; enrol 1; enrol 2 | cancel 1 | done | add 1; enrol 3
+      wrap-around: start 1 4294967294; enrol 0 | enrol 1 | done; add 1 | enrol 2
+      """
+          .lines()
+          .filter(line -> line.matches(System.getProperty("race", ".*") + ": .*"))
+          .map(line -> line.replaceFirst(".*: ", ""))
+          .toList();
 
   private final Scenarios scenarios =
       new Scenarios(Subject.class, Model.class, "count; endings; drain; endings");
