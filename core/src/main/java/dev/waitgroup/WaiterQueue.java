@@ -38,7 +38,6 @@ abstract class WaiterQueue extends StateWord {
 
   WaiterQueue(int count, long lastTicket) {
     super(count, lastTicket);
-    RELEASED.set(this, lastTicket);
   }
 
   final boolean isReleased(long ticket) {

@@ -17,6 +17,7 @@ import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledForJreRange;
@@ -152,6 +153,29 @@ class BlockingTest {
           () -> assertThat(!round.awaitBlocking(timeout) || round.count() == 0).isTrue());
       assertThat(GraphLayout.parseInstance(round).getClasses()).doesNotContain(BlockingWait.class);
     }
+  }
+
+  @Test
+  void zeroEndsAWaitWhetherItIsSpinningEnrollingOrParked() {
+    WaitGroup turn = new WaitGroup(1);
+    int rounds = 20_000;
+    race(
+        () -> {
+          for (int i = 0; i < rounds; i++) {
+            turn.done();
+            assertThat(group.awaitBlocking(Duration.ofDays(1))).isTrue();
+            group.add(1);
+          }
+        },
+        () -> {
+          for (int i = 0; i < rounds; i++) {
+            assertThat(turn.awaitBlocking(Duration.ofDays(1))).isTrue();
+            turn.add(1);
+            // Sweeps the zero across the end of the other thread's spin.
+            IntStream.range(0, i % 1_000).forEach(pause -> Thread.onSpinWait());
+            group.done();
+          }
+        });
   }
 
   @Test

@@ -159,6 +159,35 @@ class SubmitTest {
   }
 
   @Test
+  void interruptionThatNobodyAskedForIsAFailure() {
+    tasks.submit(
+        "task",
+        Runnable::run,
+        () -> {
+          throw new InterruptedException();
+        });
+    assertThat(heard).hasSize(1);
+  }
+
+  @Test
+  void taskStartedByADependentStageInheritsNoInterrupt() {
+    var future =
+        tasks.submit(
+            "task",
+            paused::add,
+            () -> {
+              tasks.cancel();
+              return null;
+            });
+    future.whenComplete(
+        (result, failure) ->
+            TaskGroup.create().submit("next", Runnable::run, ran::incrementAndGet));
+    paused.remove().run();
+    assertThat(Thread.interrupted()).isFalse();
+    assertThat(ran).hasValue(1);
+  }
+
+  @Test
   void slowInterruptLandsBeforeTheThreadsNextJob() {
     AtomicBoolean nextJobHit = new AtomicBoolean();
     CompletableFuture<Void> delivered = new CompletableFuture<>();

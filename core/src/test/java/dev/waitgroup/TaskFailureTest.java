@@ -85,7 +85,7 @@ class TaskFailureTest {
     task.close();
     task.fail(boom);
     task.fail(new CancellationException());
-    assertThat(heard).hasSize(1);
+    assertThat(heard).extracting(Throwable::getCause).containsExactly(boom);
     assertThat(service.count()).isOne();
   }
 

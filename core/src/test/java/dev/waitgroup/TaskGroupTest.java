@@ -136,6 +136,18 @@ class TaskGroupTest {
   }
 
   @Test
+  void contendingThreadsLoseNoTask() {
+    Threads.Body churn =
+        () -> {
+          IntStream.range(0, 200_000).forEach(i -> tasks.enter("brief").close());
+          tasks.enter("staying");
+        };
+    Threads.race(churn, churn, churn);
+    assertThat(tasks.count()).isEqualTo(3);
+    assertThat(tasks.running()).hasSize(3);
+  }
+
+  @Test
   void tenMillionTasksLeaveNothingBehind() {
     tasks.enter("stuck");
     Task previous = tasks.enter("overlapping");
