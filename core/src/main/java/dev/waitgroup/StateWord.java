@@ -32,7 +32,7 @@ abstract class StateWord {
 
   /*
    * bits 63..32  raw count, signed
-   * bits 31..0   low half of the last ticket drawn
+   * bits 31..0   low half of the last ticket drawn; zero only before the first, as a wrap skips it
    *
    * Every write is a volatile read-modify-write. That chains each done() to the one that reaches
    * zero, which is what makes a task's writes visible to the waiters.
@@ -66,7 +66,10 @@ abstract class StateWord {
     long seen = (long) WORD.getAndAdd(this, -ONE);
     int before = rawCountOf(seen);
     if (before == 1) {
-      reachedZero(ticketOf(seen));
+      // Until somebody has waited, a zero reads nothing more from this contended cache line.
+      if (hasTickets(seen)) {
+        reachedZero(ticketOf(seen));
+      }
     } else if (before <= 0 || before > LIMIT) {
       addChecked(-1);
     }
@@ -101,7 +104,7 @@ abstract class StateWord {
       if (rawCountOf(seen) <= 0) {
         return NO_TICKET;
       }
-      long drawn = pack(rawCountOf(seen), seen + 1);
+      long drawn = pack(rawCountOf(seen), hasTickets(seen + 1) ? seen + 1 : seen + 2);
       if (WORD.compareAndSet(this, seen, drawn)) {
         long ticket = ticketOf(drawn);
         if (eraOf(ticket) > era) {
@@ -121,6 +124,10 @@ abstract class StateWord {
     long reference = (long) era << ERA_SHIFT;
     int distance = (int) word - (int) reference;
     return reference + distance;
+  }
+
+  private static boolean hasTickets(long word) {
+    return (word & LOW_HALF) != 0;
   }
 
   private static int eraOf(long ticket) {

@@ -113,6 +113,14 @@ class ReleaseTest {
   }
 
   @Test
+  void loneWaiterAtTheWrapIsNotMistakenForNone() {
+    WaitGroup wrapping = new WaitGroup(1, (1L << 32) - 1);
+    var wait = wrapping.toCompletableFuture();
+    wrapping.done();
+    assertThat(wait).isCompleted();
+  }
+
+  @Test
   void ticketsStayInOrderAcrossEras() throws Exception {
     WaitGroup old = new WaitGroup(1);
     var wait = old.toCompletableFuture();
