@@ -9,7 +9,7 @@ final class BlockingWait implements Runnable, ForkJoinPool.ManagedBlocker {
   /** The timeout that means none. */
   static final long FOREVER = Long.MAX_VALUE;
 
-  /** Some ten microseconds, about what parking and being woken would cost. */
+  /** Ten to twenty microseconds, about what parking and being woken would cost. */
   private static final int SPINS = 512;
 
   private final Thread thread = Thread.currentThread();
