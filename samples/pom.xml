@@ -80,12 +80,6 @@
       <version>${jcstress.version}</version>
       <scope>test</scope>
     </dependency>
-    <dependency>
-      <groupId>org.springframework</groupId>
-      <artifactId>spring-context</artifactId>
-      <version>7.1.0</version>
-      <scope>test</scope>
-    </dependency>
   </dependencies>
 
   <build>
