@@ -11,11 +11,11 @@
   <name>waitgroup</name>
   <description>One wait group for threads, Kotlin coroutines and Reactor.</description>
 
+  <!-- The published modules. Each profile adds the others that it needs. -->
   <modules>
     <module>core</module>
     <module>kotlin-ext</module>
     <module>reactor-ext</module>
-    <module>samples</module>
   </modules>
 
   <properties>
@@ -48,6 +48,8 @@
     <stress>false</stress>
     <test.timeout>3m</test.timeout>
     <argLine/>
+    <!-- On one CPU nothing spins. Lincheck would take a bounded spin for a livelock. -->
+    <model.argLine>-Xmx1g -XX:ActiveProcessorCount=1 -XX:+UseParallelGC</model.argLine>
   </properties>
 
   <!-- Installed as the BOM, so this lists the three artifacts and nothing else. -->
@@ -251,6 +253,14 @@
               <junit.jupiter.execution.timeout.default>${test.timeout}</junit.jupiter.execution.timeout.default>
             </systemPropertyVariables>
           </configuration>
+          <executions>
+            <execution>
+              <id>default-test</id>
+              <configuration>
+                <excludedGroups>slow</excludedGroups>
+              </configuration>
+            </execution>
+          </executions>
         </plugin>
       </plugins>
     </pluginManagement>
@@ -319,6 +329,9 @@
   <profiles>
     <profile>
       <id>demo</id>
+      <modules>
+        <module>samples</module>
+      </modules>
       <properties>
         <errorprone.main>-proc:none</errorprone.main>
       </properties>
@@ -328,6 +341,9 @@
     </profile>
     <profile>
       <id>service</id>
+      <modules>
+        <module>samples</module>
+      </modules>
       <properties>
         <errorprone.main>-proc:none</errorprone.main>
       </properties>
@@ -335,13 +351,15 @@
         <defaultGoal>process-classes</defaultGoal>
       </build>
     </profile>
-    <!-- On when no other profile is named: plain builds compile the benchmarks, the demo does not. -->
+    <!-- On when no other profile is named. -->
     <profile>
       <id>everything</id>
       <activation>
         <activeByDefault>true</activeByDefault>
       </activation>
       <modules>
+        <module>samples</module>
+        <module>checks</module>
         <module>benchmarks</module>
       </modules>
     </profile>
@@ -356,10 +374,41 @@
     </profile>
     <profile>
       <id>stress</id>
+      <modules>
+        <module>samples</module>
+        <module>checks</module>
+      </modules>
       <properties>
         <stress>true</stress>
         <test.timeout>30m</test.timeout>
       </properties>
+    </profile>
+    <profile>
+      <id>slow</id>
+      <modules>
+        <module>samples</module>
+        <module>checks</module>
+      </modules>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>slow</id>
+                <phase>integration-test</phase>
+                <goals>
+                  <goal>test</goal>
+                </goals>
+                <configuration>
+                  <groups>slow</groups>
+                  <reportNameSuffix>slow</reportNameSuffix>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
     </profile>
   </profiles>
 </project>

@@ -42,10 +42,9 @@
           <execution>
             <id>default-test</id>
             <configuration>
-              <excludedGroups>model</excludedGroups>
+              <excludedGroups>model,slow</excludedGroups>
             </configuration>
           </execution>
-          <!-- On one CPU nothing spins. Lincheck would take a bounded spin for a livelock. -->
           <execution>
             <id>model</id>
             <goals>
@@ -53,7 +52,7 @@
             </goals>
             <configuration>
               <groups>model</groups>
-              <argLine>-Xmx1g -XX:ActiveProcessorCount=1 -XX:+UseParallelGC</argLine>
+              <argLine>${model.argLine}</argLine>
               <reportNameSuffix>model</reportNameSuffix>
             </configuration>
           </execution>

@@ -11,11 +11,9 @@
 
   <artifactId>waitgroup-samples</artifactId>
   <name>waitgroup-samples</name>
-  <description>Samples, and the checks that span threads, coroutines and Reactor. Not published.</description>
+  <description>Samples and the manual's snippets. Not published.</description>
 
   <properties>
-    <jcstress.version>0.16</jcstress.version>
-    <jcstress.tests>dev.waitgroup.races</jcstress.tests>
     <maven.install.skip>true</maven.install.skip>
     <maven.deploy.skip>true</maven.deploy.skip>
   </properties>
@@ -55,31 +53,6 @@
       <version>2.0.20</version>
       <scope>runtime</scope>
     </dependency>
-    <dependency>
-      <groupId>org.jetbrains.lincheck</groupId>
-      <artifactId>lincheck</artifactId>
-      <version>${lincheck.version}</version>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>io.projectreactor.tools</groupId>
-      <artifactId>blockhound</artifactId>
-      <version>1.0.13.RELEASE</version>
-      <scope>test</scope>
-    </dependency>
-    <!-- Tells BlockHound which coroutine threads must not block. -->
-    <dependency>
-      <groupId>org.jetbrains.kotlinx</groupId>
-      <artifactId>kotlinx-coroutines-debug</artifactId>
-      <version>${newest.coroutines}</version>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>org.openjdk.jcstress</groupId>
-      <artifactId>jcstress-core</artifactId>
-      <version>${jcstress.version}</version>
-      <scope>test</scope>
-    </dependency>
   </dependencies>
 
   <build>
@@ -87,51 +60,6 @@
       <plugin>
         <groupId>org.jetbrains.kotlin</groupId>
         <artifactId>kotlin-maven-plugin</artifactId>
-      </plugin>
-      <plugin>
-        <artifactId>maven-compiler-plugin</artifactId>
-        <configuration>
-          <annotationProcessorPaths combine.children="append">
-            <path>
-              <groupId>org.openjdk.jcstress</groupId>
-              <artifactId>jcstress-core</artifactId>
-              <version>${jcstress.version}</version>
-            </path>
-          </annotationProcessorPaths>
-        </configuration>
-      </plugin>
-      <plugin>
-        <artifactId>maven-surefire-plugin</artifactId>
-        <executions>
-          <execution>
-            <id>default-test</id>
-            <configuration>
-              <excludedGroups>soak,blockhound</excludedGroups>
-            </configuration>
-          </execution>
-          <execution>
-            <id>soak</id>
-            <goals>
-              <goal>test</goal>
-            </goals>
-            <configuration>
-              <groups>soak</groups>
-              <argLine>-Xmx64m -XX:+ExitOnOutOfMemoryError -Djdk.attach.allowAttachSelf</argLine>
-              <enableAssertions>false</enableAssertions>
-            </configuration>
-          </execution>
-          <!-- BlockHound cannot be uninstalled, so it gets a JVM of its own. -->
-          <execution>
-            <id>blockhound</id>
-            <goals>
-              <goal>test</goal>
-            </goals>
-            <configuration>
-              <groups>blockhound</groups>
-              <argLine>-XX:+AllowRedefinitionToAddDeleteMethods -Dreactor.blockhound.shaded.net.bytebuddy.experimental=true</argLine>
-            </configuration>
-          </execution>
-        </executions>
       </plugin>
     </plugins>
   </build>
@@ -180,32 +108,6 @@
                   <commandlineArgs>-cp %classpath dev.waitgroup.samples.service.MainKt 8080 target/orders PT5S</commandlineArgs>
                   <!-- The JVM's exit codes after SIGINT and SIGTERM. -->
                   <successCodes>130,143</successCodes>
-                </configuration>
-              </execution>
-            </executions>
-          </plugin>
-        </plugins>
-      </build>
-    </profile>
-    <profile>
-      <id>stress</id>
-      <build>
-        <plugins>
-          <plugin>
-            <groupId>org.codehaus.mojo</groupId>
-            <artifactId>exec-maven-plugin</artifactId>
-            <executions>
-              <execution>
-                <id>stress</id>
-                <phase>verify</phase>
-                <goals>
-                  <goal>exec</goal>
-                </goals>
-                <configuration>
-                  <executable>${jvm}</executable>
-                  <commandlineArgs>-cp %classpath org.openjdk.jcstress.Main -t ${jcstress.tests} -f 1 -fsm 1 -iters 2 -time 200 -sc false -r jcstress</commandlineArgs>
-                  <classpathScope>test</classpathScope>
-                  <workingDirectory>${project.build.directory}</workingDirectory>
                 </configuration>
               </execution>
             </executions>

@@ -1,4 +1,4 @@
-package guards;
+package dev.waitgroup.guards;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -13,7 +13,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * Removes each race guard listed in guards.txt from a copy of the project, and confirms that the
+ * Removes each race guard listed in checks/guards from a copy of the project, and confirms that the
  * check named for it fails. Run from the root; an argument picks the blocks that contain it.
  */
 public final class RemoveGuards {
@@ -44,7 +44,11 @@ public final class RemoveGuards {
       Files.copy(Path.of(tracked), copy.resolve(tracked));
     }
     boolean allCaught = true;
-    for (String block : Files.readString(Path.of(".ci/guards/guards.txt")).split("\n\n", -1)) {
+    List<String> lists = new java.util.ArrayList<>();
+    for (String area : List.of("wait", "tasks", "reactor", "kotlin")) {
+      lists.add(Files.readString(Path.of("checks/guards", area + ".txt")).strip());
+    }
+    for (String block : String.join("\n\n", lists).split("\n\n", -1)) {
       if (args.length == 0 || block.contains(args[0])) {
         Guard guard = Guard.parse(block);
         String verdict = tryWithout(guard, copy);

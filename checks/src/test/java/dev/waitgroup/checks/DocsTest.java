@@ -1,4 +1,4 @@
-package dev.waitgroup.manual;
+package dev.waitgroup.checks;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -25,7 +25,7 @@ class DocsTest {
   @Test
   void everySnippetIsCodeFromTheSamples() throws IOException {
     String code =
-        files(Path.of("src")).stream()
+        files(ROOT.resolve("samples/src")).stream()
             .map(file -> unindent(read(file)))
             .collect(Collectors.joining());
     assertThat(inPages(SNIPPET, (page, snippet) -> unindent(snippet)))

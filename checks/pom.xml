@@ -1,0 +1,186 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+
+  <parent>
+    <groupId>dev.waitgroup</groupId>
+    <artifactId>waitgroup-bom</artifactId>
+    <version>0.2.0</version>
+  </parent>
+
+  <artifactId>waitgroup-checks</artifactId>
+  <name>waitgroup-checks</name>
+  <description>The checks that span modules, on the newest stack. Not published.</description>
+
+  <properties>
+    <jcstress.version>0.16</jcstress.version>
+    <jcstress.tests>dev.waitgroup.races</jcstress.tests>
+    <maven.install.skip>true</maven.install.skip>
+    <maven.deploy.skip>true</maven.deploy.skip>
+  </properties>
+
+  <dependencies>
+    <dependency>
+      <groupId>dev.waitgroup</groupId>
+      <artifactId>waitgroup-kotlin</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.waitgroup</groupId>
+      <artifactId>waitgroup-reactor</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.jetbrains.kotlin</groupId>
+      <artifactId>kotlin-stdlib</artifactId>
+      <version>${newest.kotlin}</version>
+    </dependency>
+    <dependency>
+      <groupId>org.jetbrains.kotlinx</groupId>
+      <artifactId>kotlinx-coroutines-core-jvm</artifactId>
+      <version>${newest.coroutines}</version>
+    </dependency>
+    <dependency>
+      <groupId>io.projectreactor</groupId>
+      <artifactId>reactor-core</artifactId>
+      <version>${newest.reactor}</version>
+    </dependency>
+    <dependency>
+      <groupId>org.jetbrains.kotlinx</groupId>
+      <artifactId>kotlinx-coroutines-test-jvm</artifactId>
+      <version>${newest.coroutines}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.projectreactor</groupId>
+      <artifactId>reactor-test</artifactId>
+      <version>${newest.reactor}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.jetbrains.lincheck</groupId>
+      <artifactId>lincheck</artifactId>
+      <version>${lincheck.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.projectreactor.tools</groupId>
+      <artifactId>blockhound</artifactId>
+      <version>1.0.13.RELEASE</version>
+      <scope>test</scope>
+    </dependency>
+    <!-- Tells BlockHound which coroutine threads must not block. -->
+    <dependency>
+      <groupId>org.jetbrains.kotlinx</groupId>
+      <artifactId>kotlinx-coroutines-debug</artifactId>
+      <version>${newest.coroutines}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.openjdk.jcstress</groupId>
+      <artifactId>jcstress-core</artifactId>
+      <version>${jcstress.version}</version>
+      <scope>test</scope>
+    </dependency>
+  </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <groupId>org.jetbrains.kotlin</groupId>
+        <artifactId>kotlin-maven-plugin</artifactId>
+        <executions>
+          <!-- Only the tests have Kotlin. -->
+          <execution>
+            <id>compile</id>
+            <phase>none</phase>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-compiler-plugin</artifactId>
+        <configuration>
+          <annotationProcessorPaths combine.children="append">
+            <path>
+              <groupId>org.openjdk.jcstress</groupId>
+              <artifactId>jcstress-core</artifactId>
+              <version>${jcstress.version}</version>
+            </path>
+          </annotationProcessorPaths>
+        </configuration>
+      </plugin>
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>default-test</id>
+            <configuration>
+              <excludedGroups>model,soak,blockhound,slow</excludedGroups>
+            </configuration>
+          </execution>
+          <execution>
+            <id>model</id>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <groups>model</groups>
+              <argLine>${model.argLine}</argLine>
+              <reportNameSuffix>model</reportNameSuffix>
+            </configuration>
+          </execution>
+          <execution>
+            <id>soak</id>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <groups>soak</groups>
+              <argLine>-Xmx64m -XX:+ExitOnOutOfMemoryError -Djdk.attach.allowAttachSelf</argLine>
+              <enableAssertions>false</enableAssertions>
+            </configuration>
+          </execution>
+          <!-- BlockHound cannot be uninstalled, so it gets a JVM of its own. -->
+          <execution>
+            <id>blockhound</id>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <groups>blockhound</groups>
+              <argLine>-XX:+AllowRedefinitionToAddDeleteMethods -Dreactor.blockhound.shaded.net.bytebuddy.experimental=true</argLine>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
+
+  <profiles>
+    <profile>
+      <id>stress</id>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>exec-maven-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>stress</id>
+                <phase>verify</phase>
+                <goals>
+                  <goal>exec</goal>
+                </goals>
+                <configuration>
+                  <executable>${jvm}</executable>
+                  <commandlineArgs>-cp %classpath org.openjdk.jcstress.Main -t ${jcstress.tests} -f 1 -fsm 1 -iters 2 -time 200 -sc false -r jcstress</commandlineArgs>
+                  <classpathScope>test</classpathScope>
+                  <workingDirectory>${project.build.directory}</workingDirectory>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
+</project>
