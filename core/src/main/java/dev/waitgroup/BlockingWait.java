@@ -4,24 +4,30 @@ import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.locks.LockSupport;
 
-/** A thread's wait for zero: a short spin, then a place in the queue, then parking. */
+/**
+ * A thread's wait for zero: a ticket, perhaps a short spin, then a place in the queue and parking.
+ *
+ * <p>The wait begins when it draws that ticket, and is over once the queue's mark has passed it. A
+ * spinning thread therefore cannot miss a brief zero, although nobody has to wake it.
+ */
 final class BlockingWait implements Runnable, ForkJoinPool.ManagedBlocker {
   /** The timeout that means none. */
   static final long FOREVER = Long.MAX_VALUE;
 
-  /** Ten to twenty microseconds, about what parking and being woken would cost. */
-  private static final int SPINS = 512;
+  /** Reading the clock takes longer than a pause, and would delay the sight of a zero. */
+  private static final int PAUSES_PER_CLOCK_READ = 16;
 
   private final Thread thread = Thread.currentThread();
   private final WaiterQueue queue;
-  private final long timeoutNanos;
+  private final long ticket;
   private final long start;
-  private long ticket;
+  private final long timeoutNanos;
 
-  private BlockingWait(WaiterQueue queue, long timeoutNanos) {
+  private BlockingWait(WaiterQueue queue, long ticket, long start, long timeoutNanos) {
     this.queue = queue;
+    this.ticket = ticket;
+    this.start = start;
     this.timeoutNanos = timeoutNanos;
-    this.start = timeoutNanos == FOREVER ? 0 : System.nanoTime();
   }
 
   /** Returns true at zero and false when time is up. */
@@ -40,26 +46,48 @@ final class BlockingWait implements Runnable, ForkJoinPool.ManagedBlocker {
   private static boolean waitFor(WaiterQueue queue, long timeoutNanos, boolean interruptible) {
     return queue.currentCount() == 0
         || (timeoutNanos > 0
-            && (spin(queue) || new BlockingWait(queue, timeoutNanos).park(interruptible)));
+            && spinThenPark(queue, Spinning.allowanceNanos(), timeoutNanos, interruptible));
   }
 
-  /** Only reads, to leave the word's cache line to the tasks. The wait proper begins afterwards. */
-  private static boolean spin(WaiterQueue queue) {
-    for (int spins = Spinning.allowance(SPINS); spins > 0; spins--) {
-      Thread.onSpinWait();
-      if (queue.currentCount() == 0) {
+  /** The spin is part of the timeout. */
+  static boolean spinThenPark(
+      WaiterQueue queue, long spinNanos, long timeoutNanos, boolean interruptible) {
+    long ticket = queue.drawTicket();
+    if (ticket == StateWord.NO_TICKET) {
+      return true;
+    }
+    long start = System.nanoTime();
+    if (spinNanos > 0) {
+      if (spin(queue, ticket, start, Math.min(spinNanos, timeoutNanos))) {
+        Spinning.paidOff();
         return true;
       }
+      Spinning.wasWasted();
     }
-    return false;
+    return new BlockingWait(queue, ticket, start, timeoutNanos).park(interruptible);
+  }
+
+  /** Only reads, to leave the word's cache line to the tasks. */
+  private static boolean spin(WaiterQueue queue, long ticket, long start, long nanos) {
+    // The count shows a zero sooner than the mark does, but only while it lasts.
+    for (int pauses = 0; queue.currentCount() != 0 && !queue.isReleased(ticket); pauses++) {
+      if (pauses % PAUSES_PER_CLOCK_READ == 0 && System.nanoTime() - start >= nanos) {
+        return false;
+      }
+      Thread.onSpinWait();
+    }
+    return true;
   }
 
   private boolean park(boolean interruptible) {
+    if (remainingNanos() <= 0) {
+      return isReleasable();
+    }
+    // The queue is sorted, so a place in it takes a second, newer ticket.
     Waiter waiter = queue.enrol(this);
     if (waiter == null) {
       return true;
     }
-    ticket = waiter.ticket();
     boolean interrupted = false;
     boolean tooLateToLeave;
     try {
@@ -73,7 +101,7 @@ final class BlockingWait implements Runnable, ForkJoinPool.ManagedBlocker {
         thread.interrupt();
       }
     }
-    return tooLateToLeave;
+    return tooLateToLeave || isReleasable();
   }
 
   private void parkOnce() {
@@ -87,6 +115,11 @@ final class BlockingWait implements Runnable, ForkJoinPool.ManagedBlocker {
 
   private long remainingNanos() {
     return timeoutNanos == FOREVER ? FOREVER : timeoutNanos - (System.nanoTime() - start);
+  }
+
+  /** Says whether a zero with this last ticket ends the wait. */
+  boolean endsAt(long lastTicket) {
+    return ticket <= lastTicket;
   }
 
   @Override

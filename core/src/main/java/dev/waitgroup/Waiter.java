@@ -95,6 +95,16 @@ final class Waiter implements Registration {
     return false;
   }
 
+  /**
+   * For the owner of an earlier zero: wakes a thread that was spinning then and has queued since.
+   * That thread withdraws this waiter itself.
+   */
+  void wakeIfWaitingAt(long lastTicket) {
+    if (action instanceof BlockingWait wait && wait.endsAt(lastTicket)) {
+      wait.run();
+    }
+  }
+
   /** For the owner: runs the action unless it has been run or withdrawn. */
   void fire() {
     if (status() == CONTESTED) {

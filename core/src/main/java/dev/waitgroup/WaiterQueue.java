@@ -75,6 +75,7 @@ abstract class WaiterQueue extends StateWord {
   private void release(long after, long last) {
     Waiter first = head;
     while (first != null && first.ticket() > last) {
+      first.wakeIfWaitingAt(last);
       first = first.next;
     }
     if (first == null || first.ticket() <= after) {
