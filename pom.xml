@@ -43,13 +43,24 @@
          have JSpecify; the last two, as Reactor is an automatic module. -->
     <javac.lint>-Xlint:all,-try,-exports,-processing,-requires-automatic,-requires-transitive-automatic</javac.lint>
 
+    <!-- The library profile unbinds these two, so that they are not even downloaded. -->
+    <spotless.phase>verify</spotless.phase>
+    <dokka.phase>prepare-package</dokka.phase>
+
     <!-- The java that runs tests, checks and benchmarks. -->
     <jvm>${java.home}/bin/java</jvm>
     <stress>false</stress>
+    <skipTests>false</skipTests>
+    <model.skip>${skipTests}</model.skip>
     <test.timeout>3m</test.timeout>
     <argLine/>
+    <!-- For every test JVM. Lincheck, BlockHound and JOL attach agents, which rules out class data
+         sharing, and they use Unsafe; the JVM warns of each unless it is told. Lincheck also warns
+         of every field of a record or lambda, as Unsafe gives no offsets for those. -->
+    <test.flags>-Xshare:off -XX:+EnableDynamicAgentLoading -Djdk.attach.allowAttachSelf -Dsun.misc.unsafe.memory.access=allow -Dlincheck.logLevel=error -Djol.magicFieldOffset=true -Djdk.virtualThreadScheduler.maxPoolSize=1</test.flags>
+    <plain.argLine>${test.flags} -Xmx1g</plain.argLine>
     <!-- On one CPU nothing spins. Lincheck would take a bounded spin for a livelock. -->
-    <model.argLine>-Xmx1g -XX:ActiveProcessorCount=1 -XX:+UseParallelGC</model.argLine>
+    <model.argLine>${test.flags} -Xmx1g -XX:ActiveProcessorCount=1 -XX:+UseParallelGC</model.argLine>
   </properties>
 
   <!-- Installed as the BOM, so this lists the three artifacts and nothing else. -->
@@ -246,10 +257,9 @@
           <version>3.5.4</version>
           <configuration>
             <useModulePath>false</useModulePath>
-            <argLine>@{argLine} -Xmx1g -Djdk.attach.allowAttachSelf -Djol.magicFieldOffset=true</argLine>
+            <argLine>@{argLine} ${plain.argLine}</argLine>
             <systemPropertyVariables>
               <stress>${stress}</stress>
-              <jdk.virtualThreadScheduler.maxPoolSize>1</jdk.virtualThreadScheduler.maxPoolSize>
               <junit.jupiter.execution.timeout.default>${test.timeout}</junit.jupiter.execution.timeout.default>
             </systemPropertyVariables>
           </configuration>
@@ -316,7 +326,7 @@
         </configuration>
         <executions>
           <execution>
-            <phase>verify</phase>
+            <phase>${spotless.phase}</phase>
             <goals>
               <goal>check</goal>
             </goals>
@@ -403,6 +413,47 @@
                 <configuration>
                   <groups>slow</groups>
                   <reportNameSuffix>slow</reportNameSuffix>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <!-- Builds the published jars and their sources, without tests, linters or API documentation. -->
+    <profile>
+      <id>library</id>
+      <properties>
+        <errorprone.main>-proc:none</errorprone.main>
+        <maven.test.skip>true</maven.test.skip>
+        <maven.javadoc.skip>true</maven.javadoc.skip>
+        <dokka.phase>none</dokka.phase>
+        <spotless.phase>none</spotless.phase>
+      </properties>
+    </profile>
+    <profile>
+      <id>guards</id>
+      <modules>
+        <module>checks</module>
+      </modules>
+      <properties>
+        <errorprone.main>-proc:none</errorprone.main>
+        <errorprone.test>-proc:none</errorprone.test>
+      </properties>
+      <build>
+        <defaultGoal>process-test-classes</defaultGoal>
+        <plugins>
+          <plugin>
+            <artifactId>maven-dependency-plugin</artifactId>
+            <version>3.9.0</version>
+            <executions>
+              <execution>
+                <phase>test-compile</phase>
+                <goals>
+                  <goal>build-classpath</goal>
+                </goals>
+                <configuration>
+                  <outputFile>${project.build.directory}/test.classpath</outputFile>
                 </configuration>
               </execution>
             </executions>

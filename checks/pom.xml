@@ -14,6 +14,7 @@
   <description>The checks that span modules, on the newest stack. Not published.</description>
 
   <properties>
+    <guards.pick>.</guards.pick>
     <jcstress.version>0.16</jcstress.version>
     <jcstress.tests>dev.waitgroup.races</jcstress.tests>
     <maven.install.skip>true</maven.install.skip>
@@ -45,6 +46,11 @@
       <version>${newest.reactor}</version>
     </dependency>
     <dependency>
+      <groupId>org.junit.platform</groupId>
+      <artifactId>junit-platform-launcher</artifactId>
+      <version>1.14.5</version>
+    </dependency>
+    <dependency>
       <groupId>org.jetbrains.kotlinx</groupId>
       <artifactId>kotlinx-coroutines-test-jvm</artifactId>
       <version>${newest.coroutines}</version>
@@ -73,6 +79,13 @@
       <groupId>org.jetbrains.kotlinx</groupId>
       <artifactId>kotlinx-coroutines-debug</artifactId>
       <version>${newest.coroutines}</version>
+      <scope>test</scope>
+    </dependency>
+    <!-- SLF4J comes with the test libraries, and warns when it has no binding. -->
+    <dependency>
+      <groupId>org.slf4j</groupId>
+      <artifactId>slf4j-nop</artifactId>
+      <version>2.0.17</version>
       <scope>test</scope>
     </dependency>
     <dependency>
@@ -124,6 +137,7 @@
             </goals>
             <configuration>
               <groups>model</groups>
+              <skipTests>${model.skip}</skipTests>
               <argLine>${model.argLine}</argLine>
               <reportNameSuffix>model</reportNameSuffix>
             </configuration>
@@ -135,7 +149,7 @@
             </goals>
             <configuration>
               <groups>soak</groups>
-              <argLine>-Xmx64m -XX:+ExitOnOutOfMemoryError -Djdk.attach.allowAttachSelf</argLine>
+              <argLine>${test.flags} -Xmx64m -XX:+ExitOnOutOfMemoryError</argLine>
               <enableAssertions>false</enableAssertions>
             </configuration>
           </execution>
@@ -147,7 +161,8 @@
             </goals>
             <configuration>
               <groups>blockhound</groups>
-              <argLine>-XX:+AllowRedefinitionToAddDeleteMethods -Dreactor.blockhound.shaded.net.bytebuddy.experimental=true</argLine>
+              <!-- It needs a deprecated option, of which the JVM would warn. -->
+              <argLine>${test.flags} -XX:-PrintWarnings -XX:+AllowRedefinitionToAddDeleteMethods -Dreactor.blockhound.shaded.net.bytebuddy.experimental=true</argLine>
             </configuration>
           </execution>
         </executions>
@@ -156,6 +171,87 @@
   </build>
 
   <profiles>
+    <!-- Builds and runs the outside projects in src/it against the jars and POMs as they are installed. -->
+    <profile>
+      <id>slow</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-invoker-plugin</artifactId>
+            <version>3.10.1</version>
+            <configuration>
+              <cloneProjectsTo>${project.build.directory}/it</cloneProjectsTo>
+              <localRepositoryPath>${project.build.directory}/it-repository</localRepositoryPath>
+              <settingsFile>src/it/settings.xml</settingsFile>
+              <postBuildHookScript>verify</postBuildHookScript>
+              <failIfNoProjects>true</failIfNoProjects>
+              <streamLogsOnFailures>true</streamLogsOnFailures>
+              <timeoutInSeconds>300</timeoutInSeconds>
+              <mavenOpts>-XX:TieredStopAtLevel=1</mavenOpts>
+            </configuration>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>install</goal>
+                  <goal>run</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <profile>
+      <id>guards</id>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>exec-maven-plugin</artifactId>
+            <dependencies>
+              <dependency>
+                <groupId>org.jetbrains.kotlin</groupId>
+                <artifactId>kotlin-compiler-embeddable</artifactId>
+                <version>${newest.kotlin}</version>
+              </dependency>
+            </dependencies>
+            <executions>
+              <execution>
+                <id>guards</id>
+                <phase>process-test-classes</phase>
+                <goals>
+                  <goal>java</goal>
+                </goals>
+                <configuration>
+                  <mainClass>dev.waitgroup.guards.RemoveGuards</mainClass>
+                  <includePluginDependencies>true</includePluginDependencies>
+                  <cleanupDaemonThreads>false</cleanupDaemonThreads>
+                  <arguments>
+                    <argument>${project.basedir}/..</argument>
+                    <argument>${guards.pick}</argument>
+                  </arguments>
+                  <systemProperties>
+                    <systemProperty>
+                      <key>plain.flags</key>
+                      <value>${plain.argLine}</value>
+                    </systemProperty>
+                    <systemProperty>
+                      <key>model.flags</key>
+                      <value>${model.argLine}</value>
+                    </systemProperty>
+                    <!-- As kotlin-ext is compiled. -->
+                    <systemProperty>
+                      <key>kotlinc.flags</key>
+                      <value>-no-stdlib -no-reflect -jvm-target 17 -language-version 2.0 -api-version 2.0 -module-name waitgroup-kotlin</value>
+                    </systemProperty>
+                  </systemProperties>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
     <profile>
       <id>stress</id>
       <build>

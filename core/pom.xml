@@ -52,6 +52,7 @@
             </goals>
             <configuration>
               <groups>model</groups>
+              <skipTests>${model.skip}</skipTests>
               <argLine>${model.argLine}</argLine>
               <reportNameSuffix>model</reportNameSuffix>
             </configuration>

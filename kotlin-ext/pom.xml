@@ -90,7 +90,7 @@
         </configuration>
         <executions>
           <execution>
-            <phase>prepare-package</phase>
+            <phase>${dokka.phase}</phase>
             <goals>
               <goal>dokka</goal>
             </goals>
@@ -102,6 +102,7 @@
         <executions>
           <execution>
             <id>api-docs</id>
+            <phase>${dokka.phase}</phase>
             <goals>
               <goal>jar</goal>
             </goals>

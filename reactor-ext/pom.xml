@@ -60,6 +60,13 @@
       <version>7.10.2</version>
       <scope>test</scope>
     </dependency>
+    <!-- TestNG brings SLF4J, which warns when it has no binding. -->
+    <dependency>
+      <groupId>org.slf4j</groupId>
+      <artifactId>slf4j-nop</artifactId>
+      <version>1.7.36</version>
+      <scope>test</scope>
+    </dependency>
     <!-- Runs the TCK, which is written for TestNG, on the JUnit Platform. -->
     <dependency>
       <groupId>org.junit.support</groupId>

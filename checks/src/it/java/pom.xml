@@ -3,7 +3,7 @@
          xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
   <modelVersion>4.0.0</modelVersion>
 
-  <!-- An outside project. .ci/consume builds it against the installed jars and gives it the versions. -->
+  <!-- An outside project. The slow profile fills in the versions and builds it against the installed jars. -->
   <groupId>example</groupId>
   <artifactId>java-consumer</artifactId>
   <version>1</version>
@@ -18,7 +18,7 @@
       <dependency>
         <groupId>dev.waitgroup</groupId>
         <artifactId>waitgroup-bom</artifactId>
-        <version>${waitgroup.version}</version>
+        <version>@project.version@</version>
         <type>pom</type>
         <scope>import</scope>
       </dependency>

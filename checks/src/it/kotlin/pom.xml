@@ -3,7 +3,7 @@
          xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
   <modelVersion>4.0.0</modelVersion>
 
-  <!-- An outside project. .ci/consume builds it against the installed jars and gives it the versions. -->
+  <!-- An outside project. The slow profile fills in the versions and builds it against the installed jars. -->
   <groupId>example</groupId>
   <artifactId>kotlin-consumer</artifactId>
   <version>1</version>
@@ -19,7 +19,7 @@
       <dependency>
         <groupId>dev.waitgroup</groupId>
         <artifactId>waitgroup-bom</artifactId>
-        <version>${waitgroup.version}</version>
+        <version>@project.version@</version>
         <type>pom</type>
         <scope>import</scope>
       </dependency>
@@ -53,6 +53,7 @@
   </dependencies>
 
   <build>
+    <directory>target/${kotlin.version}</directory>
     <plugins>
       <plugin>
         <groupId>org.jetbrains.kotlin</groupId>
@@ -86,4 +87,23 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <id>oldest</id>
+      <properties>
+        <kotlin.version>@oldest.kotlin@</kotlin.version>
+        <coroutines.version>@oldest.coroutines@</coroutines.version>
+        <reactor.version>@oldest.reactor@</reactor.version>
+      </properties>
+    </profile>
+    <profile>
+      <id>newest</id>
+      <properties>
+        <kotlin.version>@newest.kotlin@</kotlin.version>
+        <coroutines.version>@newest.coroutines@</coroutines.version>
+        <reactor.version>@newest.reactor@</reactor.version>
+      </properties>
+    </profile>
+  </profiles>
 </project>
