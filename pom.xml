@@ -436,10 +436,6 @@
       <modules>
         <module>checks</module>
       </modules>
-      <properties>
-        <errorprone.main>-proc:none</errorprone.main>
-        <errorprone.test>-proc:none</errorprone.test>
-      </properties>
       <build>
         <defaultGoal>process-test-classes</defaultGoal>
         <plugins>
