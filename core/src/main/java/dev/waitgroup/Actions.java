@@ -35,14 +35,20 @@ final class Actions {
       backlog.add(work);
       return;
     }
-    backlog = new ArrayDeque<>();
-    BACKLOG.set(backlog);
+    BACKLOG.set(new ArrayDeque<>());
     try {
-      for (Runnable next = work; next != null; next = backlog.poll()) {
-        runGuarded(next);
-      }
+      runGuarded(work);
+      runBacklog();
     } finally {
       BACKLOG.remove();
+    }
+  }
+
+  /** Runs what this thread has put off. A thread about to block may be waiting for just that. */
+  static void runBacklog() {
+    ArrayDeque<Runnable> backlog = BACKLOG.get();
+    while (backlog != null && !backlog.isEmpty()) {
+      runGuarded(backlog.remove());
     }
   }
 

@@ -1,165 +1,136 @@
 package dev.waitgroup;
 
+import static java.util.Objects.requireNonNull;
+
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicReferenceArray;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Who is in a {@link TaskGroup}, and whether more may come.
+ * A list of the entries that are not yet gone, which threads add to without meeting one another.
  *
- * <p>All of it is one immutable snapshot that each change replaces by CAS. Admitting, leaving,
- * shutting down, counting and starting to wait are therefore linearizable against one another, and
- * a refused task is never counted, not even for an instant.
+ * <p>It starts as one lane. The first time that two threads collide there, it widens to a lane for
+ * each thread, or for each few. A lane is singly linked, newest first, and grows only at its head.
  *
- * <p>Waiting is {@link WaitGroup}'s job. The first waiter of a busy period installs a gate, a group
- * with a count of one, and the last task to leave counts it down.
+ * <ol>
+ *   <li>A link skips only entries that are gone. That stays true for ever, so links need no
+ *       ordering: a stale one makes a longer walk.
+ *   <li>A sweep that finds n entries in a lane earns n/2 departures before the next, so leaving is
+ *       amortised O(1) and memory follows the entries that are still here.
+ * </ol>
  */
-final class Roster {
-  private static final VarHandle STATE =
-      Handles.field(MethodHandles.lookup(), "state", State.class);
+final class Roster<E extends RosterEntry> {
+  private static final int WIDTH =
+      Math.min(256, Integer.highestOneBit(Runtime.getRuntime().availableProcessors()) * 8);
 
-  /** The gate of every idle roster: it stays at zero. */
-  private static final WaitGroup IDLE = new WaitGroup();
+  private static final VarHandle LANES =
+      Handles.field(MethodHandles.lookup(), "lanes", AtomicReferenceArray.class);
 
-  private enum Phase {
-    OPEN,
-    SHUT_DOWN,
-    CANCELLED
-  }
+  private final Lane first = new Lane();
+  private volatile @Nullable AtomicReferenceArray<@Nullable Lane> lanes;
 
-  /** A list of tasks, newest first. Links only ever skip closed tasks, so they may race freely. */
-  private static final class Link {
-    final Task task;
-    @Nullable Link next;
-
-    Link(Task task, @Nullable Link next) {
-      this.task = task;
-      this.next = next;
-    }
-  }
-
-  /**
-   * {@code departures} counts since the last sweep, and so bounds the closed tasks still listed.
-   */
-  private record State(
-      Phase phase, int count, int departures, @Nullable Link newest, @Nullable WaitGroup gate) {}
-
-  private volatile State state = new State(Phase.OPEN, 0, 0, null, null);
-
-  int count() {
-    return state.count;
-  }
-
-  boolean isCancelled() {
-    return state.phase == Phase.CANCELLED;
-  }
-
-  /** Counts the task, unless it is too late. An open sponsor gets it past a shutdown. */
-  boolean admit(Task task, @Nullable Task sponsor) {
-    while (true) {
-      State seen = state;
-      // A sponsor that is open now is counted in what was just read; its leaving fails the CAS.
-      boolean sponsored = seen.phase == Phase.SHUT_DOWN && sponsor != null && !sponsor.isClosed();
-      if (seen.phase != Phase.OPEN && !sponsored) {
-        return false;
-      }
-      Link link = new Link(task, seen.newest);
-      if (replace(seen, new State(seen.phase, seen.count + 1, seen.departures, link, seen.gate))) {
-        return true;
+  void add(E entry) {
+    while (!laneOfThisThread().tryPush(entry)) {
+      if (lanes == null) {
+        LANES.compareAndSet(this, null, new AtomicReferenceArray<Lane>(WIDTH));
       }
     }
   }
 
-  /** Stops counting one task, which must already be marked closed. */
-  void leave() {
-    while (true) {
-      State seen = state;
-      int count = seen.count - 1;
-      boolean sweep = seen.departures >= count;
-      Link newest = skipClosed(seen.newest);
-      WaitGroup gate = count == 0 ? null : seen.gate;
-      if (replace(
-          seen, new State(seen.phase, count, sweep ? 0 : seen.departures + 1, newest, gate))) {
-        if (count == 0 && seen.gate != null) {
-          seen.gate.done();
-        } else if (sweep) {
-          sweep(newest);
+  /** Accounts for an entry that is now gone. */
+  void remove(E entry) {
+    requireNonNull(entry.lane).entryLeft();
+  }
+
+  /** Returns the entries that are not gone; those of one lane come newest first. */
+  List<E> entries() {
+    List<E> entries = new ArrayList<>();
+    AtomicReferenceArray<@Nullable Lane> wide = lanes;
+    for (int i = 0; wide != null && i < WIDTH; i++) {
+      collect(wide.get(i), entries);
+    }
+    collect(first, entries);
+    return entries;
+  }
+
+  @SuppressWarnings("unchecked") // Only add links entries.
+  private void collect(@Nullable Lane lane, List<E> entries) {
+    RosterEntry entry = lane == null ? null : skipGone(lane.head);
+    for (; entry != null; entry = skipGone(entry.next)) {
+      entries.add((E) entry);
+    }
+  }
+
+  private Lane laneOfThisThread() {
+    AtomicReferenceArray<@Nullable Lane> wide = lanes;
+    if (wide == null) {
+      return first;
+    }
+    int index = (int) Thread.currentThread().getId() & (WIDTH - 1);
+    if (wide.get(index) == null) {
+      wide.compareAndSet(index, null, new PaddedLane());
+    }
+    return requireNonNull(wide.get(index));
+  }
+
+  private static @Nullable RosterEntry skipGone(@Nullable RosterEntry entry) {
+    while (entry != null && entry.isGone()) {
+      entry = entry.next;
+    }
+    return entry;
+  }
+
+  static class Lane {
+    private static final VarHandle HEAD =
+        Handles.field(MethodHandles.lookup(), "head", RosterEntry.class);
+    private static final VarHandle CREDIT =
+        Handles.field(MethodHandles.lookup(), "credit", int.class);
+
+    private volatile @Nullable RosterEntry head;
+
+    /** How many entries may leave before the next sweep. Only an estimate, so writes may race. */
+    @SuppressWarnings("UnusedVariable") // Used through CREDIT.
+    private int credit;
+
+    private boolean tryPush(RosterEntry entry) {
+      RosterEntry top = head;
+      entry.next = top;
+      entry.lane = this;
+      return HEAD.compareAndSet(this, top, entry);
+    }
+
+    private void entryLeft() {
+      if ((int) CREDIT.getAndAdd(this, -1) <= 0) {
+        CREDIT.setRelease(this, sweep() / 2);
+      }
+    }
+
+    /** Unlinks the entries that are gone and returns how many others it passed. */
+    private int sweep() {
+      RosterEntry top = head;
+      RosterEntry entry = skipGone(top);
+      if (entry != top && !HEAD.compareAndSet(this, top, entry)) {
+        // A newcomer stands on top, so top stays until the next sweep.
+        requireNonNull(top).next = entry;
+      }
+      int here = 0;
+      for (; entry != null; here++) {
+        RosterEntry next = skipGone(entry.next);
+        if (next != entry.next) {
+          entry.next = next;
         }
-        return;
+        entry = next;
       }
+      return here;
     }
   }
 
-  void shutDown() {
-    advanceTo(Phase.SHUT_DOWN);
-  }
-
-  /** Returns the tasks that the caller must cancel: none, unless this is the first call. */
-  List<Task> cancel() {
-    return advanceTo(Phase.CANCELLED) ? openTasks() : List.of();
-  }
-
-  /** Returns a group that reaches zero when this roster is next empty. */
-  WaitGroup gate() {
-    while (true) {
-      State seen = state;
-      if (seen.count == 0) {
-        return IDLE;
-      }
-      if (seen.gate != null) {
-        return seen.gate;
-      }
-      WaitGroup gate = new WaitGroup(1);
-      if (replace(seen, new State(seen.phase, seen.count, seen.departures, seen.newest, gate))) {
-        return gate;
-      }
-    }
-  }
-
-  /** Returns the tasks that have not been closed, newest first. */
-  List<Task> openTasks() {
-    List<Task> tasks = new ArrayList<>();
-    for (Link link = skipClosed(state.newest); link != null; link = skipClosed(link.next)) {
-      tasks.add(link.task);
-    }
-    return tasks;
-  }
-
-  private boolean advanceTo(Phase phase) {
-    while (true) {
-      State seen = state;
-      if (seen.phase.compareTo(phase) >= 0) {
-        return false;
-      }
-      if (replace(seen, new State(phase, seen.count, seen.departures, seen.newest, seen.gate))) {
-        return true;
-      }
-    }
-  }
-
-  private boolean replace(State seen, State next) {
-    if (STATE.compareAndSet(this, seen, next)) {
-      return true;
-    }
-    // Retrying at once would drag the snapshot between cores and fail the winner's next change too.
-    Spinning.backOff();
-    return false;
-  }
-
-  private static void sweep(@Nullable Link link) {
-    while (link != null) {
-      Link next = skipClosed(link.next);
-      link.next = next;
-      link = next;
-    }
-  }
-
-  private static @Nullable Link skipClosed(@Nullable Link link) {
-    while (link != null && link.task.isClosed()) {
-      link = link.next;
-    }
-    return link;
+  /** Keeps the next lane's head off this one's cache line. */
+  @SuppressWarnings("unused")
+  private static final class PaddedLane extends Lane {
+    private long p0, p1, p2, p3, p4, p5, p6, p7;
   }
 }

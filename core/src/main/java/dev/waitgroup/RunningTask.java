@@ -31,12 +31,12 @@ public final class RunningTask {
   }
 
   /**
-   * Describes the task for a log.
+   * Describes the task on one line, for a log.
    *
    * @return text such as {@code upload (1250 ms)}
    */
   @Override
   public String toString() {
-    return name + " (" + age.toMillis() + " ms)";
+    return Names.oneLine(name) + " (" + age.toMillis() + " ms)";
   }
 }

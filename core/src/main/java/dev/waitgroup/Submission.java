@@ -1,136 +1,112 @@
 package dev.waitgroup;
 
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.util.concurrent.Callable;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
-import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A task that runs on an executor, and its future.
- *
- * <pre>
- * Queued -> ENDED                                            cancelled before it began
- * Queued -> Thread -> ENDED                                  left alone
- * Queued -> Thread -> INTERRUPTING -> INTERRUPTED -> ENDED   cancelled while it ran
- * </pre>
+ * Work that the core itself starts, on an executor or as a stage. One CAS decides whether it begins
+ * or is dropped, and its winner is the one who calls {@link #finish}.
  */
-final class Submission<T> extends CompletableFuture<T> {
-  private enum Stage {
-    INTERRUPTING,
-    INTERRUPTED,
-    ENDED
+abstract class Submission<T extends @Nullable Object> extends TaskDriver {
+  private static final VarHandle STATE =
+      Handles.field(MethodHandles.lookup(), "state", Object.class);
+
+  /** Where a task's result goes. */
+  interface Receiver<T extends @Nullable Object> {
+    /** Called once, before the task stops counting. */
+    void receive(Ending ending, @Nullable T result);
   }
 
-  /** The work is held here alone, so that cancelling frees it even if the executor holds on. */
-  private record Queued(Callable<?> work) {}
+  /*
+   * The Callable until the work begins, then what the subclass put in its place; null once over.
+   * The work is held here alone, so that cancelling frees it even if an executor holds on.
+   */
+  private volatile @Nullable Object state;
 
-  /** A same-thread executor or a helping pool worker runs one submission inside another. */
-  private static final ThreadLocal<@Nullable Submission<?>> RUNNING = new ThreadLocal<>();
+  private volatile boolean asked;
+  private @Nullable Receiver<T> receiver;
 
-  private final Task task;
-  private final AtomicReference<Object> state;
+  /** Passes from {@link #stop} to {@link #afterStop}, on one thread. */
+  private boolean droppedByGroup;
 
-  Submission(Task task, Callable<T> work) {
-    this.task = task;
-    this.state = new AtomicReference<>(new Queued(work));
+  Submission(Callable<?> work) {
+    // Plain write: admission publishes it.
+    STATE.set(this, work);
   }
 
-  void start(Executor executor) {
-    task.onCancel(() -> stop(true));
-    try {
-      executor.execute(this::run);
-    } catch (Throwable refused) {
-      stop(false);
-      throw refused;
+  /** Admits the task, and begins it or leaves it waiting for a slot. */
+  final void launch(TaskGroup tasks, String name, @Nullable Receiver<T> receiver) {
+    this.receiver = receiver;
+    admit(tasks, name);
+    if (takeSlot()) {
+      startAtOnce();
     }
+  }
+
+  /** Begins work that did not have to wait, inside the submitter's call. */
+  abstract void startAtOnce();
+
+  /** Asks work that has begun to stop. */
+  abstract void stopRunning(boolean interrupt);
+
+  /** Returns the work to the one caller that may run it, and otherwise null. */
+  final @Nullable Callable<?> begin(Object running) {
+    return state instanceof Callable<?> work && STATE.compareAndSet(this, work, running)
+        ? work
+        : null;
+  }
+
+  final @Nullable Object running() {
+    return state;
+  }
+
+  /** Returns true if the work now never begins, and the caller must finish the task. */
+  final boolean drop() {
+    return state instanceof Callable<?> work && STATE.compareAndSet(this, work, null);
+  }
+
+  /** Asks the work to stop, on behalf of its own future. Returns what {@link #drop} does. */
+  final boolean ask(boolean interrupt) {
+    asked = true;
+    if (drop()) {
+      return true;
+    }
+    stopRunning(interrupt);
+    return false;
   }
 
   @Override
-  public boolean cancel(boolean mayInterruptIfRunning) {
-    // Stop first: completing runs dependent stages, during which the work could start or go on.
-    if (!isDone()) {
-      stop(mayInterruptIfRunning);
-    }
-    return super.cancel(false);
+  protected void stop() {
+    droppedByGroup = ask(true);
   }
 
-  private void stop(boolean interrupt) {
-    Object seen = state.get();
-    if (seen instanceof Queued && state.compareAndSet(seen, Stage.ENDED)) {
-      super.cancel(false);
-      task.close();
-    } else if (interrupt
-        && state.get() instanceof Thread runner
-        && state.compareAndSet(runner, Stage.INTERRUPTING)) {
-      try {
-        runner.interrupt();
-      } finally {
-        state.set(Stage.INTERRUPTED);
-      }
+  @Override
+  protected void afterStop() {
+    if (droppedByGroup) {
+      finishUnstarted();
     }
   }
 
-  private void run() {
-    // Cancelling a sibling may have freed this thread before the canceller has got this far.
-    if (task.isCancelled()) {
-      stop(false);
-    }
-    if (state.get() instanceof Queued queued
-        && state.compareAndSet(queued, Thread.currentThread())) {
-      Submission<?> enclosing = RUNNING.get();
-      RUNNING.set(this);
-      try (task) {
-        call(queued);
-      } finally {
-        RUNNING.set(enclosing);
-        // Nested submissions share one interrupt flag, which the inner one may have cleared.
-        if (enclosing != null && enclosing.wasInterrupted()) {
-          Thread.currentThread().interrupt();
-        }
-      }
-    }
+  final void finishUnstarted() {
+    finishAs(Ending.CANCELLED, null);
   }
 
-  @SuppressWarnings("unchecked") // The constructor queued a Callable<T>.
-  private void call(Queued queued) {
-    T result;
+  final void finish(@Nullable T result, @Nullable Throwable thrown) {
+    finishAs(task().supervisor().judge(thrown, asked || isGroupCancelled()), result);
+  }
+
+  final void finishAs(Ending ending, @Nullable T result) {
+    // A future that is kept must not keep the thread that ran its work.
+    STATE.setRelease(this, null);
     try {
-      result = (T) queued.work.call();
-    } catch (Throwable thrown) {
-      if (Failures.isCancellation(thrown, leaveThread() || task.isCancelled())) {
-        super.cancel(false);
-      } else {
-        task.report(thrown);
-        completeExceptionally(thrown);
+      Ending standing = conclude(ending, null);
+      if (receiver != null) {
+        receiver.receive(standing, result);
       }
-      return;
+    } finally {
+      end();
     }
-    if (leaveThread()) {
-      // What work returns after an interrupt may be partial.
-      super.cancel(false);
-    } else {
-      complete(result);
-    }
-  }
-
-  private boolean wasInterrupted() {
-    Object seen = state.get();
-    return seen == Stage.INTERRUPTING || seen == Stage.INTERRUPTED;
-  }
-
-  /** Ends the time in which this thread can be interrupted, and says whether it was. */
-  @SuppressWarnings("ThreadPriorityCheck") // Yielding only shortens the wait.
-  private boolean leaveThread() {
-    if (state.compareAndSet(Thread.currentThread(), Stage.ENDED)) {
-      return false;
-    }
-    // The interrupt must land here and be cleared, or it would hit the thread's next job.
-    while (state.get() == Stage.INTERRUPTING) {
-      Thread.yield();
-    }
-    state.set(Stage.ENDED);
-    Thread.interrupted();
-    return true;
   }
 }

@@ -11,7 +11,7 @@ public final class TaskFailedException extends RuntimeException {
   private final String taskName;
 
   TaskFailedException(String taskName, Throwable cause) {
-    super("task '" + taskName + "' failed", cause);
+    super(Names.task(taskName) + " failed", cause);
     this.taskName = taskName;
   }
 

@@ -3,45 +3,50 @@ package dev.waitgroup;
 import static java.util.Objects.requireNonNull;
 
 import java.time.Duration;
-import java.util.Collections;
-import java.util.Comparator;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Executor;
+import java.util.concurrent.Executors;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A {@link WaitGroup} that knows its tasks: it can refuse new ones, name those still running,
- * cancel them and report their failures.
+ * A {@link WaitGroup} that knows its tasks: it can limit them, refuse new ones, name those still
+ * running, cancel them and report their failures. To run a batch, start at {@link TaskScope}. To
+ * stop a service, call {@link #drainBlocking}.
  *
- * <p>The waits are {@code WaitGroup}'s and end when no task is left, so call {@link #shutdown}
- * first to drain for good. Admission and shutdown are atomic: a task is either refused or awaited.
- * Any thread may make any call, and only {@code awaitBlocking} and {@code awaitUninterruptibly}
- * block. A null argument is a {@link NullPointerException}, thrown before anything is counted.
+ * <p>A task is <i>asked to stop</i> when the group is cancelled, or its own future, job or
+ * subscription is. If it then returns, or answers with a cancellation, an interruption or this
+ * group's refusal, in any wrapping, it ends as cancelled. Whatever else it throws is a failure. The
+ * exception is a {@code CancellationException} that nobody asked for, which outside a scope is only
+ * logged as a warning.
+ *
+ * <p>The waits are {@code WaitGroup}'s and end when no task is left. Admission and shutdown are
+ * atomic: a task is either refused or awaited. Any thread may make any call, and only {@code
+ * awaitBlocking}, {@code awaitUninterruptibly} and {@code drainBlocking} block. A null argument is
+ * a {@link NullPointerException}, thrown before anything is counted.
  */
 public final class TaskGroup {
-  final Roster roster;
-  private final Consumer<? super TaskFailedException> handler;
+  final Supervisor supervisor;
+  final Admission admission;
+  private final TaskGroup root;
 
-  /** Null unless the group is fail-fast. */
-  private final @Nullable Failures failures;
-
-  /** Null unless this is a view made by {@link Task#followUps}. */
-  private final @Nullable Task sponsor;
-
-  private TaskGroup(
-      Roster roster,
-      Consumer<? super TaskFailedException> handler,
-      @Nullable Failures failures,
-      @Nullable Task sponsor) {
-    this.roster = roster;
-    this.handler = handler;
-    this.failures = failures;
-    this.sponsor = sponsor;
+  TaskGroup(Supervisor supervisor) {
+    this.supervisor = supervisor;
+    this.admission = new Admission(supervisor, null, null);
+    this.root = this;
   }
+
+  private TaskGroup(TaskGroup root, @Nullable Task sponsor, @Nullable Budget budget) {
+    this.supervisor = root.supervisor;
+    this.admission = new Admission(supervisor, sponsor, budget);
+    this.root = root;
+  }
+
+  // Creating a group.
 
   /**
    * Creates a group for a long-lived service, as {@link #create(Consumer)} does, with a handler
@@ -50,43 +55,46 @@ public final class TaskGroup {
    * @return an empty group
    */
   public static TaskGroup create() {
-    return create(TaskGroup::log);
+    return create(Audience::log);
   }
 
   /**
    * Creates a group whose tasks fail alone. The failure of a submitted or entered task goes at once
-   * to the handler, on the failing thread, before the task stops counting. Coroutines and
-   * subscriptions fail in their usual way instead.
+   * to the handler, on the failing thread, before the task stops counting. Coroutines and tracked
+   * subscriptions fail in their usual way instead. The handler also hears of errors in the clean-up
+   * of any cancelled task.
    *
    * @param handler hears of failures; what it throws goes to the uncaught-exception handler
    * @return an empty group
    */
   public static TaskGroup create(Consumer<? super TaskFailedException> handler) {
-    return new TaskGroup(new Roster(), requireNonNull(handler, "handler"), null, null);
+    requireNonNull(handler, "handler");
+    return new TaskGroup(new Supervisor(handler, /* failFast= */ false, null));
   }
 
   /**
-   * Creates a group that its first failure {@linkplain #cancel cancels}. The waits still last until
-   * every task has ended, and then throw {@link TaskFailedException}.
+   * Creates a group that its first failure {@linkplain #cancel cancels}. That failure is the cause
+   * of each cancellation and refusal that follows. The waits still last until every task has ended,
+   * and then throw {@link TaskFailedException}.
    *
    * @return an empty group
    */
   public static TaskGroup failFast() {
-    return new TaskGroup(new Roster(), TaskGroup::log, new Failures(), null);
+    return new TaskGroup(new Supervisor(Audience::log, /* failFast= */ true, null));
   }
+
+  // Starting tasks.
 
   /**
    * Admits a task that the caller runs and ends.
    *
    * @param name what {@link #running} and failures call the task; need not be unique
    * @return the task, which counts until it is closed
-   * @throws RejectedExecutionException after shutdown
+   * @throws RejectedExecutionException after shutdown, or under a limit with no slot free
    */
   public Task enter(String name) {
-    Task task = tryEnter(name);
-    if (task == null) {
-      throw new RejectedExecutionException("task '" + name + "' refused: the group is shut down");
-    }
+    Task task = new Task(root, requireNonNull(name, "name"), null);
+    admission.admit(task, /* mayWait= */ false);
     return task;
   }
 
@@ -94,12 +102,11 @@ public final class TaskGroup {
    * Admits a task as {@link #enter} does, without throwing on refusal.
    *
    * @param name the name of the task
-   * @return the task, or null after shutdown
+   * @return the task, or null if it is refused
    */
   public @Nullable Task tryEnter(String name) {
-    // A task that held this view would keep its sponsor, and so a whole line of ancestors.
-    Task task = new Task(sponsor == null ? this : sponsor.group, requireNonNull(name, "name"));
-    return roster.admit(task, sponsor) ? task : null;
+    Task task = new Task(root, requireNonNull(name, "name"), null);
+    return admission.tryAdmit(task) ? task : null;
   }
 
   /**
@@ -107,84 +114,138 @@ public final class TaskGroup {
    *
    * <p>If the group or the future is cancelled, work that has not started never starts and stops
    * counting at once. Running work is interrupted, except by {@code cancel(false)}, and counts
-   * until it returns. Its future then ends as cancelled, unless the work failed for another reason.
-   * The interrupt never reaches the thread's next job.
+   * until it returns. Its future then ends as cancelled, with what the work threw as suppressed,
+   * unless the work failed for another reason. The interrupt never reaches the thread's next job.
+   *
+   * <p>After the future has been failed from outside, as by {@code orTimeout}, work that has not
+   * started never starts, and {@code cancel(true)} still interrupts work that has.
    *
    * @param <T> the type of the result
    * @param name the name of the task
-   * @param executor where to run it; if this throws, the task is undone and the exception passes
+   * @param executor where to run it; if this throws, the task is undone and the exception passes,
+   *     but a task that had to wait for a slot fails with it
    * @param work the work
    * @return its outcome
-   * @throws RejectedExecutionException after shutdown
+   * @throws RejectedExecutionException after shutdown, or past the bound on waiting tasks
    */
   public <T extends @Nullable Object> CompletableFuture<T> submit(
       String name, Executor executor, Callable<T> work) {
-    requireNonNull(executor, "executor");
-    requireNonNull(work, "work");
-    Submission<T> submission = new Submission<>(enter(name), work);
-    submission.start(executor);
-    return submission;
+    return TaskFuture.launch(this, name, new Execution<T>(executor, work, /* alwaysRuns= */ false));
   }
 
   /**
-   * Refuses new tasks from now on, apart from {@linkplain Task#followUps follow-ups}. Running tasks
-   * go on. Calling it again does nothing.
-   */
-  public void shutdown() {
-    roster.shutDown();
-  }
-
-  /**
-   * Refuses all new tasks and asks the running ones to stop: this thread interrupts, cancels or
-   * disposes each. They count until they have really ended. Calling it again does nothing.
-   */
-  public void cancel() {
-    roster.cancel().forEach(Task::cancel);
-  }
-
-  /**
-   * Reads the count, which other threads may change at once.
+   * Admits a task that lasts until a stage completes, for clients such as {@code
+   * HttpClient.sendAsync}. Its future is as that of {@link #submit}. Cancelling the task cancels
+   * the stage if that is a {@code Future}, so return the client's own and not a dependent stage.
    *
-   * @return the number of unfinished tasks
+   * @param <T> the type of the result
+   * @param name the name of the task
+   * @param start begins the work without blocking, on this thread or on the one that frees a slot;
+   *     if it throws or returns null, the task fails
+   * @return its outcome
+   * @throws RejectedExecutionException after shutdown, or past the bound on waiting tasks
    */
-  public int count() {
-    return roster.count();
+  public <T extends @Nullable Object> CompletableFuture<T> submitStage(
+      String name, Callable<? extends CompletionStage<T>> start) {
+    return TaskFuture.launch(this, name, new StageTask<T>(start));
   }
 
   /**
-   * Lists the unfinished tasks. One that starts or ends during the call may be missing.
+   * Runs a task as {@link #submit} does, with no future. Its failure goes to the group.
    *
-   * @return an unmodifiable snapshot, oldest first
+   * @param name the name of the task
+   * @param executor where to run it
+   * @param work the work
+   * @throws RejectedExecutionException after shutdown, or past the bound on waiting tasks
    */
-  public List<RunningTask> running() {
-    List<Task> tasks = roster.openTasks();
-    // Order of admission breaks ties on a coarse clock.
-    Collections.reverse(tasks);
-    long now = System.nanoTime();
-    return tasks.stream()
-        .map(task -> task.snapshot(now))
-        .sorted(Comparator.comparing(RunningTask::age).reversed())
-        .toList();
+  public void execute(String name, Executor executor, Runnable work) {
+    execute(name, executor, work, /* alwaysRuns= */ false);
   }
 
   /**
-   * Says how the group treats failures. Code that adapts another kind of task needs this: failures
-   * with a channel of their own are passed to {@link Task#fail} only in a fail-fast group.
+   * Returns an executor that makes each job a task, as {@link #execute} does, for code that takes
+   * an {@code Executor}. Someone may be waiting on a future inside a job, so a job that was
+   * accepted always runs, with its thread interrupted if the group has been cancelled. The group
+   * cannot see a failure that such a future swallows.
    *
-   * @return true if the group came from {@link #failFast}
+   * @param name the name of each task
+   * @param delegate where to run them
+   * @return the executor
    */
-  public boolean isFailFast() {
-    return failures != null;
+  public Executor executor(String name, Executor delegate) {
+    requireNonNull(name, "name");
+    requireNonNull(delegate, "delegate");
+    return work -> execute(name, delegate, work, /* alwaysRuns= */ true);
+  }
+
+  // Views.
+
+  /**
+   * Returns the view through which the calling task starts its follow-up work.
+   *
+   * @return the {@link Task#followUps} of the task whose work this thread is running
+   * @throws IllegalStateException outside work given to {@link #submit}, {@link #submitStage},
+   *     {@link #execute}, {@link #executor} or {@link TaskScope#map}
+   */
+  public static TaskGroup current() {
+    Task task = ThreadRun.currentTask();
+    if (task == null) {
+      throw new IllegalStateException("this thread is not running a task of a TaskGroup");
+    }
+    return task.followUps();
   }
 
   /**
-   * Returns what the waits throw, without waiting.
+   * Returns a view with a budget of its own, which tasks of every kind share. A task is admitted
+   * and counted at once, and starts, first in first out, when a slot is free. It holds the slot
+   * until it has really ended. Waiting tasks survive {@link #shutdown}, and {@link #cancel} ends
+   * them unstarted. A limit on a limited view obeys both. In all else the view is the group.
    *
-   * @return the failure of a fail-fast group so far, or null; always null for other groups
+   * <p>A task that waited is started by another thread, usually the one that freed the slot. An
+   * executor that captures thread-local context therefore sees that thread's.
+   *
+   * @param running how many tasks of the view may run at once
+   * @return the view; keep it, as each call makes a new budget
+   * @throws IllegalArgumentException if that is below one
    */
-  public @Nullable TaskFailedException failure() {
-    return failures == null ? null : failures.toException();
+  public TaskGroup limitedTo(int running) {
+    return limitedTo(running, Budget.UNBOUNDED);
   }
+
+  /**
+   * Returns a view as {@link #limitedTo(int)} does, which refuses a task while it has {@code
+   * running + waiting} unfinished ones.
+   *
+   * @param running how many tasks of the view may run at once
+   * @param waiting how many more may wait for a slot
+   * @return the view
+   * @throws IllegalArgumentException if {@code running} is below one or {@code waiting} below zero
+   */
+  public TaskGroup limitedTo(int running, int waiting) {
+    Budget budget = new Budget(running, waiting, admission.budget());
+    return new TaskGroup(root, admission.sponsor(), budget);
+  }
+
+  /**
+   * Waits until a task given to this view would not have to wait, because a slot is free or because
+   * it would be refused. This reserves nothing. Dependent stages run on the thread that made it so.
+   *
+   * @return a new future; cancelling it gives up the wait
+   */
+  public CompletableFuture<Void> whenVacant() {
+    return Vacancy.await(admission);
+  }
+
+  /**
+   * Tells a view from its group.
+   *
+   * @return the group that this is a view of, or this if it is none
+   */
+  public TaskGroup root() {
+    return root;
+  }
+
+  // Waiting.
 
   /**
    * Blocks until no task is left, as {@link WaitGroup#awaitBlocking()} does.
@@ -193,7 +254,7 @@ public final class TaskGroup {
    * @throws TaskFailedException if a task of a fail-fast group failed
    */
   public void awaitBlocking() throws InterruptedException {
-    roster.gate().awaitBlocking();
+    supervisor.headcount.gate().awaitBlocking();
     throwFailure();
   }
 
@@ -206,7 +267,7 @@ public final class TaskGroup {
    * @throws TaskFailedException if no task is left and one of a fail-fast group failed
    */
   public boolean awaitBlocking(Duration timeout) throws InterruptedException {
-    boolean ended = roster.gate().awaitBlocking(timeout);
+    boolean ended = supervisor.headcount.gate().awaitBlocking(timeout);
     if (ended) {
       throwFailure();
     }
@@ -219,7 +280,7 @@ public final class TaskGroup {
    * @throws TaskFailedException if a task of a fail-fast group failed
    */
   public void awaitUninterruptibly() {
-    roster.gate().awaitUninterruptibly();
+    supervisor.headcount.gate().awaitUninterruptibly();
     throwFailure();
   }
 
@@ -230,7 +291,7 @@ public final class TaskGroup {
    */
   public CompletableFuture<Void> toCompletableFuture() {
     CompletableFuture<Void> future = new CompletableFuture<>();
-    CompletableFuture<Void> zero = roster.gate().toCompletableFuture();
+    CompletableFuture<Void> zero = supervisor.headcount.gate().toCompletableFuture();
     var unusedEnding = zero.thenRun(() -> end(future));
     var unusedLeaving = future.handle((result, failure) -> zero.cancel(false));
     return future;
@@ -244,7 +305,132 @@ public final class TaskGroup {
    * @return a handle that gives up the wait
    */
   public Registration onZero(Runnable action) {
-    return roster.gate().onZero(action);
+    return supervisor.headcount.gate().onZero(action);
+  }
+
+  // Stopping.
+
+  /**
+   * Stops the group: shuts it down and waits; if tasks remain, cancels them and waits again. It
+   * ends on time whatever shutdown and cancel actions do, as those run on a thread of the library.
+   * An interrupt ends the grace early and stays set. Any number of drains may overlap.
+   *
+   * @param grace how long tasks may take to finish; zero or less does not wait
+   * @param afterCancel how long they may then take to stop
+   * @return what was lost during the drain; no failure is thrown
+   */
+  public DrainReport drainBlocking(Duration grace, Duration afterCancel) {
+    return new Drain(supervisor, grace, afterCancel).blocking();
+  }
+
+  /**
+   * Drains as {@link #drainBlocking} does, and holds no thread while it waits. Shutdown actions run
+   * on this thread. Cancelling the future does not stop the drain.
+   *
+   * @param grace how long tasks may take to finish; zero or less does not wait
+   * @param afterCancel how long they may then take to stop
+   * @return the report, completed by the thread that ends the last task or by one of the library
+   */
+  public CompletableFuture<DrainReport> drainAsync(Duration grace, Duration afterCancel) {
+    return new Drain(supervisor, grace, afterCancel).async();
+  }
+
+  /**
+   * Refuses new tasks from now on, apart from {@linkplain Task#followUps follow-ups}. Running tasks
+   * go on. Calling it again does nothing.
+   */
+  public void shutdown() {
+    supervisor.shutDown();
+  }
+
+  /**
+   * Refuses all new tasks and asks the running ones to stop: this thread interrupts, cancels or
+   * disposes each, and only then completes their futures and signals their subscribers. They count
+   * until they have really ended. Calling it again does nothing.
+   */
+  public void cancel() {
+    supervisor.cancel();
+  }
+
+  /**
+   * Runs an action once, when the group is shut down or cancelled, or now if it has been. This is
+   * the soft stop, for a loop that would otherwise use up a drain's grace. The action runs as an
+   * {@link #onZero} action does.
+   *
+   * @param action what to run
+   * @return a handle that withdraws the action
+   */
+  public Registration onShutdown(Runnable action) {
+    return supervisor.onShutdown(requireNonNull(action, "action"));
+  }
+
+  /**
+   * Says whether the group has begun to stop.
+   *
+   * @return true once it has been shut down or cancelled
+   */
+  public boolean isShutdown() {
+    return supervisor.headcount.isShutDown();
+  }
+
+  /**
+   * Says whether tasks should stop.
+   *
+   * @return true once the group has been cancelled
+   */
+  public boolean isCancelled() {
+    return supervisor.isCancelled();
+  }
+
+  // Watching.
+
+  /**
+   * Reads the count, which other threads may change at once.
+   *
+   * @return the number of unfinished tasks
+   */
+  public int count() {
+    return supervisor.headcount.count();
+  }
+
+  /**
+   * Lists the unfinished tasks, those that wait for a slot included. One that starts or ends during
+   * the call may be missing.
+   *
+   * @return an unmodifiable snapshot, oldest first
+   */
+  public List<RunningTask> running() {
+    return supervisor.running();
+  }
+
+  /**
+   * Adds a listener that hears once of each task that ends or is refused, in every world. It runs
+   * on the thread that ends the task, before the task stops counting, so keep it short. What it
+   * throws goes to that thread's uncaught-exception handler.
+   *
+   * @param listener what to tell
+   * @return a handle that removes the listener, though it may yet hear of a task that is ending
+   */
+  public Registration onTaskEnd(Consumer<? super EndedTask> listener) {
+    return supervisor.audience.listen(requireNonNull(listener, "listener"));
+  }
+
+  /**
+   * Says how the group treats failures.
+   *
+   * @return true if the group came from {@link #failFast} or belongs to a scope
+   */
+  public boolean isFailFast() {
+    return supervisor.failures != null;
+  }
+
+  /**
+   * Returns what the waits throw once no task is left, without waiting.
+   *
+   * @return the failure of a fail-fast group so far, or null; always null for other groups
+   */
+  public @Nullable TaskFailedException failure() {
+    return supervisor.failure();
   }
 
   /**
@@ -258,25 +444,16 @@ public final class TaskGroup {
   }
 
   TaskGroup sponsoredBy(Task task) {
-    return new TaskGroup(roster, handler, failures, task);
+    return new TaskGroup(root, task, null);
   }
 
-  /** Deals with the failure of a task that is still counted. */
-  void report(String name, Throwable cause) {
-    if (failures == null) {
-      tellHandler(name, cause);
-    } else {
-      failures.record(name, cause);
-      cancel();
-    }
-  }
-
-  void tellHandler(String name, Throwable cause) {
-    Actions.runGuarded(() -> handler.accept(new TaskFailedException(name, cause)));
+  private void execute(String name, Executor executor, Runnable work, boolean alwaysRuns) {
+    Callable<Object> callable = Executors.callable(requireNonNull(work, "work"));
+    new Execution<>(executor, callable, alwaysRuns).launch(this, name, null);
   }
 
   private void end(CompletableFuture<Void> future) {
-    TaskFailedException failure = failure();
+    TaskFailedException failure = supervisor.failureIfIdle();
     if (failure == null) {
       future.complete(null);
     } else {
@@ -285,14 +462,9 @@ public final class TaskGroup {
   }
 
   private void throwFailure() {
-    TaskFailedException failure = failure();
+    TaskFailedException failure = supervisor.failureIfIdle();
     if (failure != null) {
       throw failure;
     }
-  }
-
-  private static void log(TaskFailedException failure) {
-    System.getLogger(TaskGroup.class.getName())
-        .log(System.Logger.Level.ERROR, failure::getMessage, failure);
   }
 }

@@ -46,8 +46,8 @@ class RaceStepsTest {
   @Test
   void onlyTheFirstCancelGetsTheTasks() {
     TaskGroup tasks = TaskGroup.create();
-    Task task = tasks.enter("task");
-    assertThat(tasks.roster.cancel()).containsExactly(task);
-    assertThat(tasks.roster.cancel()).isEmpty();
+    tasks.enter("task");
+    assertThat(tasks.supervisor.markCancelled()).isTrue();
+    assertThat(tasks.supervisor.markCancelled()).isFalse();
   }
 }

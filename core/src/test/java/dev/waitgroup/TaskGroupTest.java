@@ -157,7 +157,8 @@ class TaskGroupTest {
       previous.close();
       previous = next;
     }
-    assertThat(GraphLayout.parseInstance(tasks.roster).getClassCounts().count(Task.class))
+    assertThat(
+            GraphLayout.parseInstance(tasks.supervisor.roster).getClassCounts().count(Task.class))
         .isLessThanOrEqualTo(5);
   }
 
@@ -168,13 +169,14 @@ class TaskGroupTest {
       tasks.toCompletableFuture().cancel(true);
       tasks.onZero(ran::incrementAndGet).cancel();
     }
-    assertThat(GraphLayout.parseInstance(tasks.roster.gate()).totalCount()).isOne();
+    assertThat(GraphLayout.parseInstance(tasks.supervisor.headcount.gate()).totalCount()).isOne();
   }
 
   @Test
   void tasksComeAndGoInLinearTime() {
     // A sweep for each would take hours.
     IntStream.range(0, 1_000_000).mapToObj(i -> tasks.enter("task")).toList().forEach(Task::close);
-    assertThat(GraphLayout.parseInstance(tasks.roster).getClasses()).doesNotContain(Task.class);
+    assertThat(GraphLayout.parseInstance(tasks.supervisor.roster).getClasses())
+        .doesNotContain(Task.class);
   }
 }

@@ -42,6 +42,8 @@ class ApiTest {
       // Leaves out module-info, package-info, and the numbered classes that compilers make.
       files
           .filter(file -> file.getFileName().toString().matches("\\w+(\\$[A-Z]\\w*)*\\.class"))
+          // Kotlin's internal classes are public to the JVM, but their package is not exported.
+          .filter(file -> !file.getParent().endsWith("internal"))
           .forEach(file -> lines.addAll(describe(file)));
     }
     return lines.stream().sorted().toList();
@@ -71,7 +73,7 @@ class ApiTest {
             line ->
                 name
                     + ": "
-                    + line.replace(" extends dev.waitgroup.WaiterQueue", "")
+                    + line.replaceAll(" extends dev.waitgroup.(WaiterQueue|RosterEntry)", "")
                         .replaceAll("( \\{|;)$", "")
                         .trim())
         .toList();

@@ -1,0 +1,112 @@
+package dev.waitgroup;
+
+import java.io.InterruptedIOException;
+import java.net.SocketException;
+import java.nio.channels.ClosedByInterruptException;
+import java.nio.channels.FileLockInterruptionException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletionException;
+
+/** Reads what an exception says, through any wrapping. {@link Ending} draws the conclusions. */
+final class Causes {
+  /** Chains of causes can be circular. */
+  private static final int MAX_DEPTH = 64;
+
+  private Causes() {}
+
+  /** Says whether this is how work answers a request to stop from the given group. */
+  static boolean isAnswer(Throwable thrown, Object group) {
+    return chain(thrown).stream().anyMatch(link -> isBareAnswer(link, group));
+  }
+
+  static boolean isInterruption(Throwable thrown) {
+    // A cancellation's cause is another task's failure, and says nothing of this thread.
+    return chain(thrown).stream()
+        .takeWhile(link -> !(link instanceof CancellationException))
+        .takeWhile(link -> !(link instanceof TaskRefusedException))
+        .takeWhile(link -> !(link instanceof TaskFailedException))
+        .anyMatch(Causes::isBareInterruption);
+  }
+
+  /** Takes off the wrapper that a dependent stage adds. */
+  static Throwable unwrap(Throwable thrown) {
+    Throwable cause = thrown.getCause();
+    return thrown instanceof CompletionException && cause != null ? cause : thrown;
+  }
+
+  /** Says whether both are one failure, which at most was passed on by a join or an await. */
+  static boolean isSame(Throwable one, Throwable other) {
+    return origin(one) == origin(other);
+  }
+
+  /** Returns the errors that clean-up, such as a {@code close()}, has attached to an answer. */
+  static List<Throwable> cleanUpErrors(Throwable answer, Object group) {
+    List<Throwable> errors = new ArrayList<>();
+    for (Throwable link : chain(answer)) {
+      if (!isAnswer(link, group)) {
+        // From here on it is the failure that caused the cancellation.
+        break;
+      }
+      for (Throwable suppressed : link.getSuppressed()) {
+        if (!isAnswer(suppressed, group) && !isMarker(suppressed)) {
+          errors.add(suppressed);
+        }
+      }
+    }
+    return errors;
+  }
+
+  private static boolean isBareAnswer(Throwable link, Object group) {
+    return link instanceof CancellationException
+        || isBareInterruption(link)
+        || (link instanceof TaskRefusedException refusal && refusal.isFrom(group));
+  }
+
+  private static boolean isBareInterruption(Throwable link) {
+    return link instanceof InterruptedException
+        || link instanceof ClosedByInterruptException
+        || link instanceof FileLockInterruptionException
+        // Its subclasses are time-outs.
+        || link.getClass() == InterruptedIOException.class
+        // A virtual thread's socket has only this message to show for it.
+        || (link instanceof SocketException && "Closed by interrupt".equals(link.getMessage()));
+  }
+
+  /** Reactor attaches these to say where an error passed. */
+  private static boolean isMarker(Throwable suppressed) {
+    String type = suppressed.getClass().getName();
+    return type.startsWith("reactor.core.publisher.FluxOnAssembly$")
+        || String.valueOf(suppressed.getMessage()).startsWith("#block terminated with");
+  }
+
+  private static Throwable origin(Throwable thrown) {
+    Throwable origin = thrown;
+    for (Throwable link : chain(thrown)) {
+      if (link != origin && !addsNothing(origin, link)) {
+        break;
+      }
+      origin = link;
+    }
+    return origin;
+  }
+
+  /** True of a plain wrapper, and of the copy that a coroutine makes to mend a stack trace. */
+  private static boolean addsNothing(Throwable wrapper, Throwable cause) {
+    String message = wrapper.getMessage();
+    return wrapper instanceof TaskFailedException
+        || cause.toString().equals(message)
+        || (wrapper.getClass() == cause.getClass() && Objects.equals(message, cause.getMessage()));
+  }
+
+  private static List<Throwable> chain(Throwable thrown) {
+    List<Throwable> chain = new ArrayList<>();
+    Throwable link = thrown;
+    for (; link != null && chain.size() < MAX_DEPTH; link = link.getCause()) {
+      chain.add(link);
+    }
+    return chain;
+  }
+}

@@ -1,0 +1,191 @@
+package dev.waitgroup;
+
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How many tasks a {@link TaskGroup} has, and whether more may come. Both are in one word, so
+ * admitting, leaving, shutting down, counting and starting to wait are linearizable.
+ *
+ * <p>Entering and leaving begin with a blind fetch-and-add on the quick count. While the group is
+ * open and nobody waits, that is all they do. In every other mode the count lives in another field
+ * of the word, so the blind step changes nothing and is redone as a checked CAS. A refused task is
+ * therefore never counted, not even for an instant.
+ *
+ * <p>Waiting is {@link WaitGroup}'s job. A busy period that someone waits for is a round, and has a
+ * gate: a group with a count of one, which the last task to leave counts down.
+ *
+ * <ol>
+ *   <li>The word leaves {@code FREE} with a positive count only once the round's gate is in place.
+ *   <li>The gate is replaced only while the word is {@code FREE}, and only by that of a later
+ *       round.
+ *   <li>The word returns to {@code FREE} only with the CAS that reaches zero, which also starts the
+ *       next round. So a wait ends at any zero, and never because of an earlier one.
+ * </ol>
+ */
+final class Headcount {
+  private static final int FREE = 0;
+  private static final int WATCHED = 1;
+  private static final int SHUT_DOWN = 2;
+  private static final int CANCELLED = 3;
+
+  private static final int FIELD_SHIFT = 2;
+  private static final int QUICK_SHIFT = 33;
+  private static final long ONE_CHECKED = 1L << FIELD_SHIFT;
+  private static final long ONE_QUICK = 1L << QUICK_SHIFT;
+
+  private static final VarHandle WORD = Handles.field(MethodHandles.lookup(), "word", long.class);
+  private static final VarHandle GATE = Handles.field(MethodHandles.lookup(), "gate", Gate.class);
+
+  /** The gate of every idle group: it stays at zero. */
+  private static final WaitGroup IDLE = new WaitGroup();
+
+  private record Gate(int round, WaitGroup waiters) {}
+
+  private static final Gate BEFORE_THE_FIRST = new Gate(-1, IDLE);
+
+  /*
+   *              FREE          other modes
+   * bits 63..33  quick count   meaningless; overflows off the top
+   * bits 32..2   round         count
+   * bits  1..0   mode          mode
+   */
+  private volatile long word;
+
+  private volatile Gate gate = BEFORE_THE_FIRST;
+
+  int count() {
+    return countOf(word);
+  }
+
+  boolean isShutDown() {
+    return modeOf(word) >= SHUT_DOWN;
+  }
+
+  boolean isCancelled() {
+    return modeOf(word) == CANCELLED;
+  }
+
+  boolean refuses(@Nullable RosterEntry sponsor) {
+    return refuses(word, sponsor);
+  }
+
+  /** Counts a task, unless it is too late. A sponsor that is still here gets it past a shutdown. */
+  boolean tryEnter(@Nullable RosterEntry sponsor) {
+    return modeOf((long) WORD.getAndAdd(this, ONE_QUICK)) == FREE || enterChecked(sponsor);
+  }
+
+  void leave() {
+    if (modeOf((long) WORD.getAndAdd(this, -ONE_QUICK)) != FREE) {
+      leaveChecked();
+    }
+  }
+
+  /** Returns true for the one call that made the change. */
+  boolean shutDown() {
+    return advanceTo(SHUT_DOWN);
+  }
+
+  /** Returns true for the one call that made the change. */
+  boolean cancel() {
+    return advanceTo(CANCELLED);
+  }
+
+  /** Returns true if the group is now empty for good. */
+  boolean shutDownIfIdle() {
+    for (long seen = word; countOf(seen) == 0; seen = word) {
+      if (modeOf(seen) >= SHUT_DOWN || WORD.compareAndSet(this, seen, pack(0, SHUT_DOWN))) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Returns a group that reaches zero when this count next does. */
+  WaitGroup gate() {
+    while (true) {
+      Gate known = gate;
+      long seen = word;
+      if (countOf(seen) == 0) {
+        return IDLE;
+      }
+      if (modeOf(seen) == FREE) {
+        tryAdvance(known, seen, WATCHED);
+      } else if (gate.round == known.round) {
+        return known.waiters;
+      }
+    }
+  }
+
+  private boolean enterChecked(@Nullable RosterEntry sponsor) {
+    for (long seen = word; !refuses(seen, sponsor); seen = word) {
+      long one = modeOf(seen) == FREE ? ONE_QUICK : ONE_CHECKED;
+      if (WORD.compareAndSet(this, seen, seen + one)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** The caller's task still counts, so neither the round nor its gate can change meanwhile. */
+  private void leaveChecked() {
+    Gate current = gate;
+    while (true) {
+      long seen = word;
+      boolean last = countOf(seen) == 1;
+      boolean reopens = last && modeOf(seen) == WATCHED;
+      long next = reopens ? pack(current.round + 1, FREE) : seen - ONE_CHECKED;
+      if (WORD.compareAndSet(this, seen, next)) {
+        if (last) {
+          current.waiters.done();
+        }
+        return;
+      }
+    }
+  }
+
+  private boolean advanceTo(int mode) {
+    while (true) {
+      Gate known = gate;
+      long seen = word;
+      if (modeOf(seen) >= mode) {
+        return false;
+      }
+      if (tryAdvance(known, seen, mode)) {
+        return true;
+      }
+    }
+  }
+
+  /** {@code known} was read before {@code seen}, so a different round is an earlier one. */
+  private boolean tryAdvance(Gate known, long seen, int mode) {
+    if (modeOf(seen) == FREE && countOf(seen) > 0 && known.round != fieldOf(seen)) {
+      GATE.compareAndSet(this, known, new Gate(fieldOf(seen), new WaitGroup(1)));
+      return false;
+    }
+    return WORD.compareAndSet(this, seen, pack(countOf(seen), mode));
+  }
+
+  /** A sponsor that is here after {@code word} was read is counted in it, so it is not a zero. */
+  private static boolean refuses(long word, @Nullable RosterEntry sponsor) {
+    int mode = modeOf(word);
+    return mode == CANCELLED || (mode == SHUT_DOWN && (sponsor == null || sponsor.isGone()));
+  }
+
+  private static int modeOf(long word) {
+    return (int) word & CANCELLED;
+  }
+
+  private static int fieldOf(long word) {
+    return (int) (word >>> FIELD_SHIFT) & Integer.MAX_VALUE;
+  }
+
+  private static int countOf(long word) {
+    return modeOf(word) == FREE ? (int) (word >>> QUICK_SHIFT) : fieldOf(word);
+  }
+
+  private static long pack(int field, int mode) {
+    return (long) (field & Integer.MAX_VALUE) << FIELD_SHIFT | mode;
+  }
+}

@@ -1,0 +1,12 @@
+package dev.waitgroup;
+
+import org.jspecify.annotations.Nullable;
+
+/** A node of a {@link Roster}. It is a superclass so that a task is its own node. */
+abstract class RosterEntry {
+  @Nullable RosterEntry next;
+  Roster.@Nullable Lane lane;
+
+  /** Once true, true for ever. */
+  abstract boolean isGone();
+}

@@ -1,0 +1,139 @@
+package dev.waitgroup;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.waitgroup.EndedTask.Outcome;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The future of a {@link Submission}, which controls its work even once it is complete. The work is
+ * always dealt with first, since completing runs dependent stages, during which it could start.
+ */
+final class TaskFuture<T extends @Nullable Object> extends CompletableFuture<T>
+    implements Submission.Receiver<T> {
+  private final Submission<T> submission;
+
+  private TaskFuture(Submission<T> submission) {
+    this.submission = submission;
+  }
+
+  static <T extends @Nullable Object> CompletableFuture<T> launch(
+      TaskGroup tasks, String name, Submission<T> submission) {
+    TaskFuture<T> future = new TaskFuture<>(submission);
+    submission.launch(tasks, name, future);
+    return future;
+  }
+
+  @Override
+  public void receive(Ending ending, @Nullable T result) {
+    Throwable thrown = ending.thrown();
+    if (ending.outcome() == Outcome.SUCCEEDED) {
+      complete(result);
+    } else if (ending.outcome() == Outcome.CANCELLED) {
+      cancelWith(thrown);
+    } else {
+      super.completeExceptionally(thrown);
+    }
+  }
+
+  @Override
+  public boolean cancel(boolean mayInterruptIfRunning) {
+    if (isDone() && !isCompletedExceptionally()) {
+      return false;
+    }
+    if (submission.ask(mayInterruptIfRunning)) {
+      submission.finishUnstarted();
+    }
+    cancelWith(null);
+    return isCancelled();
+  }
+
+  @Override
+  public boolean completeExceptionally(Throwable cause) {
+    requireNonNull(cause, "cause");
+    if (isDone()) {
+      return false;
+    }
+    Runnable rest = giveUp(cause);
+    // Giving up may have let the task complete this future first, with the same cause.
+    boolean completed = super.completeExceptionally(cause) || completedWith(cause);
+    rest.run();
+    return completed;
+  }
+
+  @Override
+  public void obtrudeException(Throwable cause) {
+    completeExceptionally(cause);
+    super.obtrudeException(cause);
+  }
+
+  /** The JDK's own version would complete this future without a word to the work. */
+  @Override
+  public CompletableFuture<T> completeAsync(Supplier<? extends T> supplier, Executor executor) {
+    var unused =
+        new CompletableFuture<T>()
+            .completeAsync(supplier, executor)
+            .handle(
+                (value, cause) -> cause == null ? complete(value) : completeExceptionally(cause));
+    return this;
+  }
+
+  /** Deals with the work of a future that fails from outside. Returns what must follow that. */
+  private Runnable giveUp(Throwable cause) {
+    Task task = submission.task();
+    Supervisor supervisor = task.supervisor();
+    boolean cancelled = cause instanceof CancellationException;
+    if (cancelled || !supervisor.isScope()) {
+      boolean dropped = cancelled ? submission.ask(false) : submission.drop();
+      return dropped ? submission::finishUnstarted : () -> {};
+    }
+    // In a scope this is the task's deadline. The caller may be the JDK's shared timer thread, so
+    // the failure is recorded here, and whatever runs other people's code is done elsewhere.
+    Ending failed = new Ending(Outcome.FAILED, cause, false);
+    boolean dropped = submission.drop();
+    if (task.settle(failed) != null) {
+      supervisor.record(task.name, failed);
+      Deadlines.runElsewhere(
+          () -> {
+            submission.ask(true);
+            supervisor.cancel();
+            if (dropped) {
+              submission.finishUnstarted();
+            }
+          });
+    }
+    return () -> {};
+  }
+
+  /** What the work threw stays reachable, even if this future was stopped before that. */
+  private void cancelWith(@Nullable Throwable thrown) {
+    if (!isDone()) {
+      CancellationException cancellation = submission.cancellation();
+      if (thrown != null) {
+        cancellation.addSuppressed(thrown);
+      }
+      if (super.completeExceptionally(cancellation)) {
+        return;
+      }
+    }
+    Throwable earlier = exception();
+    boolean stoppedIt =
+        earlier instanceof CancellationException || earlier instanceof TimeoutException;
+    if (earlier != null && stoppedIt && thrown != null && thrown != earlier) {
+      earlier.addSuppressed(thrown);
+    }
+  }
+
+  private boolean completedWith(Throwable cause) {
+    return exception() == cause;
+  }
+
+  private @Nullable Throwable exception() {
+    return handle((result, failure) -> failure).getNow(null);
+  }
+}
