@@ -37,7 +37,7 @@ public suspend fun WaitGroup.await(timeout: Duration): Boolean = awaitZero(count
  */
 public suspend fun TaskGroup.await() {
     awaitZero(count(), this, TaskGroup::onZero)
-    failure()?.let { throw it }
+    throwFailureIfIdle()
 }
 
 /**
@@ -49,9 +49,16 @@ public suspend fun TaskGroup.await() {
  */
 public suspend fun TaskGroup.await(timeout: Duration): Boolean {
     val ended = awaitZero(count(), this, TaskGroup::onZero, timeout)
-    if (ended) failure()?.let { throw it }
+    if (ended) throwFailureIfIdle()
     return ended
 }
+
+/**
+ * Suspends until the group is shut down or cancelled: the soft stop, for a loop that would otherwise
+ * use up a drain's grace. Cancellation is prompt and gives up this wait alone.
+ */
+public suspend fun TaskGroup.awaitShutdownRequest(): Unit =
+    awaitZero(if (isShutdown) 0 else 1, this, TaskGroup::onShutdown)
 
 /**
  * Returns a job that completes at zero, for `select { job.onJoin { } }`. It has no parent, and
@@ -62,6 +69,12 @@ public fun WaitGroup.asJob(): Job {
     val registration = onZero { job.complete() }
     job.invokeOnCompletion { registration.cancel() }
     return job
+}
+
+/** A failure beside open tasks came after the zero that ended the wait. */
+private fun TaskGroup.throwFailureIfIdle() {
+    val failure = failure()
+    if (failure != null && count() == 0) throw failure
 }
 
 // The waits take the group apart from its onZero, and suspend only in tail calls, so that they

@@ -1,29 +1,31 @@
 package dev.waitgroup.coroutines
 
+import dev.waitgroup.Task
 import dev.waitgroup.TaskGroup
-import kotlinx.coroutines.CancellationException
+import dev.waitgroup.coroutines.internal.CoroutineTask
 import kotlinx.coroutines.CoroutineScope
 import kotlinx.coroutines.CoroutineStart
 import kotlinx.coroutines.Deferred
 import kotlinx.coroutines.Job
 import kotlinx.coroutines.async
-import kotlinx.coroutines.job
 import kotlinx.coroutines.launch
+import kotlinx.coroutines.withContext
 import java.util.concurrent.RejectedExecutionException
-import java.util.concurrent.atomic.AtomicBoolean
 import kotlin.coroutines.CoroutineContext
 import kotlin.coroutines.EmptyCoroutineContext
+import kotlin.coroutines.coroutineContext
 
 /**
  * Launches a coroutine as a task of [tasks], counted under [name] until it and its children have
  * completed. Cancelling the group cancels the coroutine; if [block] has not begun, it never does,
- * unless [start] promises otherwise.
+ * unless [start] promises otherwise. Under a limit it first suspends, cancellably whatever [start]
+ * says, until a slot is free. A lazy coroutine joins that line when it is started.
  *
  * A failure reaches the parent or the `CoroutineExceptionHandler` as usual. In a fail-fast group it
- * also cancels the other tasks and is what the waits throw. A `CancellationException` is no failure,
- * and that includes the one from `withTimeout`.
+ * also cancels the other tasks and is what the waits throw. A `CancellationException` that nobody
+ * asked for, such as the one from `withTimeout`, fails a [taskScope]; other groups log a warning.
  *
- * @throws RejectedExecutionException after shutdown
+ * @throws RejectedExecutionException after shutdown, or past the bound on waiting tasks
  */
 public fun CoroutineScope.launch(
     tasks: TaskGroup,
@@ -31,13 +33,14 @@ public fun CoroutineScope.launch(
     context: CoroutineContext = EmptyCoroutineContext,
     start: CoroutineStart = CoroutineStart.DEFAULT,
     block: suspend CoroutineScope.() -> Unit,
-): Job = tasks.admit(name, start, block) { body -> launch(context, start, body) }
+): Job = tasks.admit(name, start) { task -> launch(context + task, start) { task.run(this, block) } }
 
 /**
- * Starts a coroutine with a result as a task of [tasks]. It is counted, cancelled and heard to fail
- * as for [launch], whether or not anyone awaits the result.
+ * Starts a coroutine with a result as a task of [tasks]. It is counted, limited and cancelled as for
+ * [launch], and its failure fails a fail-fast group whether or not anyone awaits the result. In other
+ * groups it goes, as with any `async`, only to the parent and the awaiters, and to [TaskGroup.onTaskEnd].
  *
- * @throws RejectedExecutionException after shutdown
+ * @throws RejectedExecutionException after shutdown, or past the bound on waiting tasks
  */
 public fun <T> CoroutineScope.async(
     tasks: TaskGroup,
@@ -45,42 +48,46 @@ public fun <T> CoroutineScope.async(
     context: CoroutineContext = EmptyCoroutineContext,
     start: CoroutineStart = CoroutineStart.DEFAULT,
     block: suspend CoroutineScope.() -> T,
-): Deferred<T> = tasks.admit(name, start, block) { body -> async(context, start, body) }
+): Deferred<T> = tasks.admit(name, start) { task -> async(context + task, start) { task.run(this, block) } }
 
-private inline fun <T, J : Job> TaskGroup.admit(
-    name: String,
-    start: CoroutineStart,
-    noinline block: suspend CoroutineScope.() -> T,
-    create: (suspend CoroutineScope.() -> T) -> J,
-): J {
-    val task = enter(name)
-    val alwaysBegins = start != CoroutineStart.DEFAULT && start != CoroutineStart.LAZY
-    // Taken by the body as it begins, or by a cancellation that comes first.
-    val claimed = AtomicBoolean(alwaysBegins)
+/**
+ * Runs the caller's own work as a task, until [block] and its children have completed. Under a limit
+ * it first suspends until a slot is free. Cancelling the caller or the group cancels [block], and this
+ * then throws `CancellationException`. A failure is thrown to the caller, and fails a fail-fast group.
+ *
+ * @throws RejectedExecutionException after shutdown, or past the bound on waiting tasks
+ */
+public suspend fun <T> TaskGroup.withTask(name: String, block: suspend CoroutineScope.() -> T): T {
+    val task = admitted(name, CoroutineStart.DEFAULT)
+    val result = runCatching { withContext(task) { task.run(this, block) } }
+    task(result.exceptionOrNull())
+    return result.getOrThrow()
+}
+
+/**
+ * Returns the [Task.followUps] of the task that this coroutine is, or is a child of. It never suspends.
+ *
+ * @throws IllegalStateException outside [launch], [async] and [withTask] on a task group
+ */
+public suspend fun currentTaskGroup(): TaskGroup =
+    checkNotNull(coroutineContext[CoroutineTask]) { "this coroutine is not a task of a TaskGroup" }.followUps()
+
+private fun TaskGroup.admitted(name: String, start: CoroutineStart): CoroutineTask {
+    val task = CoroutineTask(start)
+    task.admit(this, name)
+    task.askForTurn()
+    return task
+}
+
+private inline fun <J : Job> TaskGroup.admit(name: String, start: CoroutineStart, create: (CoroutineTask) -> J): J {
+    val task = admitted(name, start)
     val job = try {
-        create {
-            if (!alwaysBegins && (task.isCancelled || claimed.getAndSet(true))) {
-                throw CancellationException("the task group was cancelled")
-            }
-            // The body may run, even to its end, before the builder returns the job.
-            val self = coroutineContext.job
-            task.onCancel { self.cancel() }
-            try {
-                block()
-            } catch (e: Throwable) {
-                // Completion waits for the children's clean-up; a stand-in task reports without delay.
-                if (isFailFast) task.followUps().tryEnter(name)?.fail(e)
-                throw e
-            }
-        }
+        create(task)
     } catch (e: Throwable) {
-        task.close()
+        task(e)
         throw e
     }
-    job.invokeOnCompletion { cause -> if (cause != null && isFailFast) task.fail(cause) else task.close() }
-    task.onCancel {
-        // Completion needs the dispatcher, which may have dropped the coroutine.
-        if (!claimed.getAndSet(true)) task.use { job.cancel() }
-    }
+    task.attach(job)
+    job.invokeOnCompletion(task)
     return job
 }
