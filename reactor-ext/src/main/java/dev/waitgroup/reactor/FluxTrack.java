@@ -20,6 +20,6 @@ final class FluxTrack<T> extends FluxOperator<T, T> {
 
   @Override
   public void subscribe(CoreSubscriber<? super T> actual) {
-    TrackingSubscriber.subscribe(source, actual, leases, /* single= */ false);
+    TrackingSubscriber.subscribe(source, actual, leases.get());
   }
 }

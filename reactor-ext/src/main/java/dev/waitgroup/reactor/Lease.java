@@ -1,49 +1,38 @@
 package dev.waitgroup.reactor;
 
-import static java.util.Objects.requireNonNull;
+import java.util.concurrent.CancellationException;
+import reactor.core.publisher.Operators;
+import reactor.util.context.Context;
 
-import dev.waitgroup.Task;
-import dev.waitgroup.TaskGroup;
-import dev.waitgroup.Token;
-import dev.waitgroup.WaitGroup;
-import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
-
-/** One subscription's place in either kind of group. */
+/** One subscription's place in either kind of group. The defaults are those of a plain count. */
 interface Lease {
-  /** Gives the place up; {@code error} is what the source failed with, if it did. */
-  void end(@Nullable Throwable error);
+  /** Counts the subscription, or throws. */
+  void begin(TrackingSubscriber<?> subscriber);
 
-  default void onCancel(Runnable action) {}
-
-  static Supplier<Lease> from(WaitGroup group) {
-    requireNonNull(group, "group");
-    return () -> {
-      Token token = group.enter();
-      return error -> token.close();
-    };
+  /** Returns false if the source must wait for {@link TrackingSubscriber#turnHasCome}. */
+  default boolean mayStart() {
+    return true;
   }
 
-  static Supplier<Lease> from(TaskGroup tasks, String name) {
-    requireNonNull(tasks, "tasks");
-    requireNonNull(name, "name");
-    return () -> {
-      Task task = tasks.enter(name);
-      return new Lease() {
-        @Override
-        public void end(@Nullable Throwable error) {
-          if (error != null && tasks.isFailFast()) {
-            task.fail(error);
-          } else {
-            task.close();
-          }
-        }
-
-        @Override
-        public void onCancel(Runnable action) {
-          task.onCancel(action);
-        }
-      };
-    };
+  default Context contextForSource(Context downstream) {
+    return downstream;
   }
+
+  /** The subscription failed; {@code deliver} tells whoever must know. */
+  default void fail(Throwable error, Runnable deliver) {
+    deliver.run();
+  }
+
+  /** The source failed when its subscriber could no longer be told. */
+  default void failLate(Throwable error, Context context) {
+    Operators.onErrorDropped(error, context);
+  }
+
+  /** Makes the signal for a subscription that its group has ended. */
+  default CancellationException cancellation() {
+    return new CancellationException();
+  }
+
+  /** Gives the place up, once. {@code cutShort} says that the source was stopped before its end. */
+  void end(boolean cutShort);
 }

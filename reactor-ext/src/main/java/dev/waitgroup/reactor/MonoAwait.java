@@ -1,6 +1,7 @@
 package dev.waitgroup.reactor;
 
 import dev.waitgroup.Registration;
+import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -11,22 +12,28 @@ import reactor.core.publisher.Mono;
 import reactor.core.publisher.Operators;
 
 /**
- * The wait for either kind of group. Reactor itself restores thread-locals around a source that is
- * not its own, so automatic context propagation needs nothing here.
+ * A wait for a group's zero or its shutdown. Reactor itself restores thread-locals around a source
+ * that is not its own, so automatic context propagation needs nothing here.
  */
 final class MonoAwait extends Mono<Void> implements Scannable {
-  private final Function<Runnable, Registration> onZero;
+  private final BooleanSupplier isDue;
+  private final Function<Runnable, Registration> whenDue;
   private final Supplier<@Nullable Throwable> failure;
 
   private MonoAwait(
-      Function<Runnable, Registration> onZero, Supplier<@Nullable Throwable> failure) {
-    this.onZero = onZero;
+      BooleanSupplier isDue,
+      Function<Runnable, Registration> whenDue,
+      Supplier<@Nullable Throwable> failure) {
+    this.isDue = isDue;
+    this.whenDue = whenDue;
     this.failure = failure;
   }
 
   static Mono<Void> create(
-      Function<Runnable, Registration> onZero, Supplier<@Nullable Throwable> failure) {
-    return onAssembly(new MonoAwait(onZero, failure));
+      BooleanSupplier isDue,
+      Function<Runnable, Registration> whenDue,
+      Supplier<@Nullable Throwable> failure) {
+    return onAssembly(new MonoAwait(isDue, whenDue, failure));
   }
 
   @Override
@@ -56,10 +63,25 @@ final class MonoAwait extends Mono<Void> implements Scannable {
 
     void start() {
       actual.onSubscribe(this);
-      Registration enrolled = onZero.apply(this);
+      if (isDue.getAsBoolean()) {
+        runInline();
+        return;
+      }
+      Registration enrolled = whenDue.apply(this);
       registration = enrolled;
       if (cancelled) {
         enrolled.cancel();
+      }
+    }
+
+    /** Deep in nested actions the group would put this off, and a caller who blocks would hang. */
+    private void runInline() {
+      try {
+        run();
+      } catch (Throwable thrown) {
+        // The same place as when it runs as an action.
+        Thread thread = Thread.currentThread();
+        thread.getUncaughtExceptionHandler().uncaughtException(thread, thrown);
       }
     }
 

@@ -20,6 +20,6 @@ final class MonoTrack<T> extends MonoOperator<T, T> {
 
   @Override
   public void subscribe(CoreSubscriber<? super T> actual) {
-    TrackingSubscriber.subscribe(source, actual, leases, /* single= */ true);
+    TrackingSubscriber.subscribe(source, actual, leases.get());
   }
 }

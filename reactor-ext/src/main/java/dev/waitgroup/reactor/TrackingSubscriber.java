@@ -1,146 +1,192 @@
 package dev.waitgroup.reactor;
 
-import java.util.concurrent.CancellationException;
-import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.atomic.AtomicReference;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.reactivestreams.Subscription;
 import reactor.core.CorePublisher;
 import reactor.core.CoreSubscriber;
 import reactor.core.Scannable;
+import reactor.core.publisher.Mono;
 import reactor.core.publisher.Operators;
 import reactor.util.context.Context;
 
 /**
  * Keeps a {@link Lease} for as long as a subscription lives or a call through it is under way.
- *
- * <p>Each of those is a hold. Whoever decides the {@link Ending} drops the subscription's hold, and
- * whoever drops the last one ends the lease. That thread is alone with the subscriber, so it is
- * also the one that may signal the group's cancellation without overlapping an {@code onNext}.
+ * {@link Holds} counts those. A call nested in one that already has a hold takes none, so the
+ * elements of a synchronous source pass without an atomic operation.
  */
-final class TrackingSubscriber<T> implements CoreSubscriber<T>, Subscription, Scannable {
-  private enum Ending {
-    NOT_YET,
-    BY_SOURCE,
-    BY_SUBSCRIBER,
-    BY_GROUP,
-    BY_EXCEPTION
-  }
+final class TrackingSubscriber<T> extends Holds
+    implements CoreSubscriber<T>, Subscription, Scannable {
+  /** Gathers demand and cancellation for a source that waits for its turn. */
+  private static final class StandIn extends Operators.DeferredSubscription {}
 
+  private final CorePublisher<T> source;
   private final CoreSubscriber<? super T> actual;
   private final Lease lease;
-  private final boolean single;
-  private final AtomicInteger holds = new AtomicInteger(1);
-  private final AtomicReference<Ending> ending = new AtomicReference<>(Ending.NOT_YET);
+
+  // This is written and the ending then read, or the other way round, so one side cancels it.
   private volatile @Nullable Subscription upstream;
 
-  // Written under a hold and read after the last one.
-  private boolean emitted;
-  private @Nullable Throwable error;
+  private volatile boolean cancelled;
 
-  private TrackingSubscriber(CoreSubscriber<? super T> actual, Lease lease, boolean single) {
+  /** A thread that is inside a held call. Others may read a stale value, but never their own. */
+  private @Nullable Thread holder;
+
+  private @Nullable Context context;
+
+  /** Written under a hold and read after the last one. */
+  private boolean emitted;
+
+  private TrackingSubscriber(
+      CorePublisher<T> source, CoreSubscriber<? super T> actual, Lease lease) {
+    this.source = source;
     this.actual = actual;
     this.lease = lease;
-    this.single = single;
   }
 
-  /** {@code single} says that the source is a {@code Mono}, where no error may follow a value. */
+  /** Signals a refusal to the subscriber. */
   static <T> void subscribe(
-      CorePublisher<? extends T> source,
-      CoreSubscriber<? super T> actual,
-      Supplier<Lease> leases,
-      boolean single) {
-    Lease lease;
+      CorePublisher<T> source, CoreSubscriber<? super T> actual, Lease lease) {
+    TrackingSubscriber<T> subscriber;
     try {
-      lease = leases.get();
-    } catch (RuntimeException refused) {
-      Operators.error(actual, refused);
+      subscriber = counted(source, actual, lease);
+    } catch (RuntimeException refusal) {
+      Pacing.refuse(actual, refusal);
       return;
     }
-    TrackingSubscriber<T> subscriber = new TrackingSubscriber<>(actual, lease, single);
-    lease.onCancel(subscriber::cancelForGroup);
-    subscriber.whileHeld(() -> subscriber.subscribeTo(source));
+    subscriber.start();
   }
 
-  private void subscribeTo(CorePublisher<? extends T> source) {
+  /** Throws a refusal. Otherwise {@link #start} must follow. */
+  static <T> TrackingSubscriber<T> counted(
+      CorePublisher<T> source, CoreSubscriber<? super T> actual, Lease lease) {
+    TrackingSubscriber<T> subscriber = new TrackingSubscriber<>(source, actual, lease);
+    lease.begin(subscriber);
+    return subscriber;
+  }
+
+  /** Runs under the hold that the subscriber was made with. */
+  void start() {
+    holder = Thread.currentThread();
     try {
-      if (ending.get() == Ending.NOT_YET) {
+      if (lease.mayStart()) {
+        subscribeToSource();
+      } else {
+        announce(new StandIn());
+        if (arriveSecond()) {
+          subscribeToSource();
+        }
+      }
+    } catch (Throwable thrown) {
+      abandon(thrown);
+      throw thrown;
+    } finally {
+      leave();
+    }
+  }
+
+  /** May come before {@link #start} has told the subscriber. The later of the two subscribes. */
+  void turnHasCome() {
+    if (arriveSecond()) {
+      whileHeld(this::subscribeToSource);
+    }
+  }
+
+  private void subscribeToSource() {
+    try {
+      if (ending() == NOT_YET) {
         source.subscribe(this);
       }
     } catch (RuntimeException thrown) {
-      if (ending.get() != Ending.NOT_YET) {
+      if (ending() != NOT_YET) {
         throw thrown;
       }
       // Reactor would do the same further out, but only after the count had dropped.
-      Operators.reportThrowInSubscribe(this, thrown);
+      if (upstream == null) {
+        announce(Operators.emptySubscription());
+      }
+      onError(Operators.onOperatorError(thrown, currentContext()));
     }
   }
 
   @Override
   public Context currentContext() {
-    return actual.currentContext();
+    // A race builds two equal contexts, which are immutable.
+    Context known = context;
+    if (known == null) {
+      known = lease.contextForSource(actual.currentContext());
+      context = known;
+    }
+    return known;
   }
 
   @Override
   public void onSubscribe(Subscription subscription) {
-    if (!Operators.validate(upstream, subscription)) {
-      return;
+    boolean open = true;
+    if (upstream instanceof StandIn standIn) {
+      open = whileHeld(() -> standIn.set(subscription));
+    } else if (Operators.validate(upstream, subscription)) {
+      open = whileHeld(() -> announce(subscription));
     }
-    boolean open =
-        whileHeld(
-            () -> {
-              upstream = subscription;
-              if (ending.get() == Ending.BY_GROUP) {
-                subscription.cancel();
-              }
-              actual.onSubscribe(this);
-            });
     if (!open) {
       subscription.cancel();
     }
   }
 
-  @Override
-  public void onNext(T value) {
-    if (ending.get() != Ending.NOT_YET || !whileHeld(() -> emit(value))) {
-      Operators.onDiscard(value, currentContext());
+  private void announce(Subscription subscription) {
+    upstream = subscription;
+    if (ending() != NOT_YET) {
+      subscription.cancel();
     }
+    actual.onSubscribe(this);
   }
 
-  private void emit(T value) {
-    emitted = true;
-    actual.onNext(value);
+  @Override
+  public void onNext(T value) {
+    boolean nested = holder == Thread.currentThread();
+    if (ending() != NOT_YET || !(nested || tryHold())) {
+      Operators.onDiscard(value, currentContext());
+      return;
+    }
+    try {
+      emitted = true;
+      actual.onNext(value);
+    } catch (Throwable thrown) {
+      abandon(thrown);
+      throw thrown;
+    } finally {
+      if (!nested) {
+        drop();
+      }
+    }
   }
 
   @Override
   public void onError(Throwable thrown) {
-    if (ending.compareAndSet(Ending.NOT_YET, Ending.BY_SOURCE)) {
-      error = thrown;
-      signalAndDrop(() -> actual.onError(thrown));
-    } else if (ending.get() == Ending.BY_EXCEPTION) {
+    if (tryEnd(BY_SOURCE)) {
+      runAndDrop(() -> lease.fail(thrown, () -> actual.onError(thrown)));
+    } else if (ending() == BY_EXCEPTION && !cancelled) {
       // A source may answer a subscriber's exception with this signal.
       actual.onError(thrown);
-    } else {
-      if (ending.get() == Ending.BY_GROUP) {
-        // Too late for the subscriber, but perhaps not for a fail-fast group.
-        whileHeld(() -> error = thrown);
-      }
-      Operators.onErrorDropped(thrown, currentContext());
+    } else if (!whileHeld(() -> lease.failLate(thrown, currentContext()))) {
+      lease.failLate(thrown, currentContext());
     }
   }
 
   @Override
   public void onComplete() {
-    if (ending.compareAndSet(Ending.NOT_YET, Ending.BY_SOURCE)) {
-      signalAndDrop(actual::onComplete);
+    if (tryEnd(BY_SOURCE)) {
+      try {
+        actual.onComplete();
+      } finally {
+        drop();
+      }
     }
   }
 
   @Override
   public void request(long demand) {
     Subscription subscription = upstream;
-    if (subscription != null) {
+    if (subscription != null && !(subscription instanceof StandIn && !Operators.validate(demand))) {
       // A synchronous source does its work inside this call.
       whileHeld(() -> subscription.request(demand));
     }
@@ -148,38 +194,31 @@ final class TrackingSubscriber<T> implements CoreSubscriber<T>, Subscription, Sc
 
   @Override
   public void cancel() {
-    // Overrides the group's cancellation, whose signal is no longer wanted.
-    if (ending.getAndSet(Ending.BY_SUBSCRIBER) == Ending.NOT_YET) {
-      signalAndDrop(this::cancelUpstream);
+    cancelled = true;
+    if (tryEnd(BY_SUBSCRIBER)) {
+      runAndDrop(this::cancelUpstream);
     } else {
       cancelUpstream();
     }
   }
 
-  private void cancelForGroup() {
-    if (ending.compareAndSet(Ending.NOT_YET, Ending.BY_GROUP)) {
-      signalAndDrop(this::cancelUpstream);
-    }
-  }
-
-  /** After an exception from either side, no further signal can be counted on. */
-  private void abandon(Throwable thrown) {
-    if (ending.compareAndSet(Ending.NOT_YET, Ending.BY_EXCEPTION)) {
-      error = thrown;
-      signalAndDrop(this::cancelUpstream);
-    }
-  }
-
-  private void cancelUpstream() {
+  void cancelUpstream() {
     Subscription subscription = upstream;
     if (subscription != null) {
       subscription.cancel();
     }
   }
 
-  private void signalAndDrop(Runnable signal) {
+  /** After an exception from either side, no further signal can be counted on. */
+  private void abandon(Throwable thrown) {
+    if (tryEnd(BY_EXCEPTION)) {
+      runAndDrop(() -> lease.fail(thrown, this::cancelUpstream));
+    }
+  }
+
+  private void runAndDrop(Runnable step) {
     try {
-      signal.run();
+      step.run();
     } finally {
       drop();
     }
@@ -187,9 +226,11 @@ final class TrackingSubscriber<T> implements CoreSubscriber<T>, Subscription, Sc
 
   /** Returns false, without making the call, if the lease has ended. */
   private boolean whileHeld(Runnable call) {
-    if (holds.getAndUpdate(count -> count == 0 ? 0 : count + 1) == 0) {
+    boolean nested = holder == Thread.currentThread();
+    if (!nested && !tryHold()) {
       return false;
     }
+    holder = Thread.currentThread();
     try {
       call.run();
       return true;
@@ -197,32 +238,36 @@ final class TrackingSubscriber<T> implements CoreSubscriber<T>, Subscription, Sc
       abandon(thrown);
       throw thrown;
     } finally {
-      drop();
+      if (!nested) {
+        leave();
+      }
     }
   }
 
-  private void drop() {
-    if (holds.decrementAndGet() > 0) {
-      return;
-    }
+  private void leave() {
+    holder = null;
+    drop();
+  }
+
+  @Override
+  void released() {
+    // A Mono that has its value has done its work, and no error may follow.
+    boolean hasValue = emitted && source instanceof Mono;
+    int ending = ending();
     try {
-      if (ending.get() == Ending.BY_GROUP) {
-        signalCancellation();
+      if (ending == BY_GROUP && !cancelled) {
+        signalCancellation(hasValue);
       }
     } finally {
-      lease.end(error);
+      lease.end(/* cutShort= */ ending != BY_SOURCE && !hasValue);
     }
   }
 
-  private void signalCancellation() {
-    if (single && emitted) {
-      actual.onComplete();
-      return;
-    }
+  private void signalCancellation(boolean hasValue) {
     if (upstream == null) {
       actual.onSubscribe(Operators.emptySubscription());
     }
-    actual.onError(new CancellationException("the task group was cancelled"));
+    Pacing.signal(hasValue ? actual::onComplete : () -> actual.onError(lease.cancellation()));
   }
 
   @Override
@@ -235,10 +280,10 @@ final class TrackingSubscriber<T> implements CoreSubscriber<T>, Subscription, Sc
       return actual;
     }
     if (key == Attr.CANCELLED) {
-      return ending.get() == Ending.BY_SUBSCRIBER;
+      return cancelled;
     }
     if (key == Attr.TERMINATED) {
-      return ending.get() == Ending.BY_SOURCE || ending.get() == Ending.BY_GROUP;
+      return ending() == BY_SOURCE || ending() == BY_GROUP;
     }
     return key == Attr.RUN_STYLE ? Attr.RunStyle.SYNC : null;
   }

@@ -3,6 +3,7 @@ package dev.waitgroup.reactor;
 import static java.util.Objects.requireNonNull;
 
 import dev.waitgroup.WaitGroup;
+import java.util.function.Supplier;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
@@ -24,7 +25,7 @@ public final class WaitGroups {
    */
   public static Mono<Void> await(WaitGroup group) {
     requireNonNull(group, "group");
-    return MonoAwait.create(group::onZero, () -> null);
+    return MonoAwait.create(() -> group.count() == 0, group::onZero, () -> null);
   }
 
   /**
@@ -36,7 +37,7 @@ public final class WaitGroups {
    * @return a {@code Mono} with the same signals
    */
   public static <T> Mono<T> track(WaitGroup group, Mono<T> source) {
-    return MonoTrack.create(source, Lease.from(group));
+    return MonoTrack.create(source, leases(group));
   }
 
   /**
@@ -52,6 +53,11 @@ public final class WaitGroups {
    *     is at its maximum
    */
   public static <T> Flux<T> track(WaitGroup group, Flux<T> source) {
-    return FluxTrack.create(source, Lease.from(group));
+    return FluxTrack.create(source, leases(group));
+  }
+
+  private static Supplier<Lease> leases(WaitGroup group) {
+    Lease lease = new CountLease(requireNonNull(group, "group"));
+    return () -> lease;
   }
 }

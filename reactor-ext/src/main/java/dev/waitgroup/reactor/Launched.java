@@ -1,0 +1,61 @@
+package dev.waitgroup.reactor;
+
+import dev.waitgroup.TaskGroup;
+import org.jspecify.annotations.Nullable;
+import org.reactivestreams.Publisher;
+import org.reactivestreams.Subscription;
+import reactor.core.CorePublisher;
+import reactor.core.CoreSubscriber;
+import reactor.core.Disposable;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+
+/** The subscriber of a fire-and-forget task. It can ignore errors, as the group hears of them. */
+final class Launched implements CoreSubscriber<Object>, Disposable {
+  /** Null once the task is over. */
+  private volatile @Nullable Subscription subscription;
+
+  private Launched() {}
+
+  static <T> Disposable launch(TaskGroup tasks, String name, Publisher<T> work) {
+    CorePublisher<T> source = work instanceof Mono<T> mono ? mono : Flux.from(work);
+    Launched launched = new Launched();
+    TaskLease lease = new TaskLease(tasks, name, /* observed= */ false);
+    TrackingSubscriber<T> subscriber = TrackingSubscriber.counted(source, launched, lease);
+    launched.subscription = subscriber;
+    subscriber.start();
+    return launched;
+  }
+
+  @Override
+  public void onSubscribe(Subscription demand) {
+    demand.request(Long.MAX_VALUE);
+  }
+
+  @Override
+  public void onNext(Object value) {}
+
+  @Override
+  public void onError(Throwable thrown) {
+    onComplete();
+  }
+
+  @Override
+  public void onComplete() {
+    subscription = null;
+  }
+
+  @Override
+  public void dispose() {
+    Subscription running = subscription;
+    onComplete();
+    if (running != null) {
+      running.cancel();
+    }
+  }
+
+  @Override
+  public boolean isDisposed() {
+    return subscription == null;
+  }
+}
