@@ -44,9 +44,14 @@ final class BlockingWait implements Runnable, ForkJoinPool.ManagedBlocker {
   }
 
   private static boolean waitFor(WaiterQueue queue, long timeoutNanos, boolean interruptible) {
-    return queue.currentCount() == 0
-        || (timeoutNanos > 0
-            && spinThenPark(queue, Spinning.allowanceNanos(), timeoutNanos, interruptible));
+    if (queue.currentCount() == 0) {
+      return true;
+    }
+    if (timeoutNanos <= 0) {
+      Actions.runBacklog();
+      return queue.currentCount() == 0;
+    }
+    return spinThenPark(queue, Spinning.allowanceNanos(), timeoutNanos, interruptible);
   }
 
   /** The spin is part of the timeout. */
@@ -57,6 +62,8 @@ final class BlockingWait implements Runnable, ForkJoinPool.ManagedBlocker {
       return true;
     }
     long start = System.nanoTime();
+    // After the ticket, so that even a brief zero caused by these actions ends the wait.
+    Actions.runBacklog();
     if (spinNanos > 0) {
       if (spin(queue, ticket, start, Math.min(spinNanos, timeoutNanos))) {
         Spinning.paidOff();

@@ -19,7 +19,6 @@ final class Spinning {
   /** Spreads a wasted spin over so many waits that it adds little to any of them. */
   private static final int LONGEST_REST = 255;
 
-  private static final int BACK_OFF_NANOS = 2_000;
   private static final boolean ONE_CPU = Runtime.getRuntime().availableProcessors() == 1;
   private static final MethodHandle IS_VIRTUAL = findIsVirtual();
 
@@ -51,14 +50,6 @@ final class Spinning {
     int[] record = RECORD.get();
     record[REST] = Math.min(2 * record[REST] + 1, LONGEST_REST);
     record[REST_LEFT] = record[REST];
-  }
-
-  /** Stands aside after a lost CAS. Fit for an event loop. */
-  static void backOff() {
-    long end = System.nanoTime() + (holdsUpOthers() ? 0 : BACK_OFF_NANOS);
-    while (System.nanoTime() - end < 0) {
-      // Not Thread.onSpinWait, which BlockHound counts as blocking.
-    }
   }
 
   /** The only CPU, or a virtual thread's carrier, is needed by the very work that is awaited. */
