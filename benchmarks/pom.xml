@@ -16,6 +16,7 @@
   <properties>
     <jmh.version>1.37</jmh.version>
     <bench.args/>
+    <bench.rounds>5</bench.rounds>
     <bench.reportOnly>false</bench.reportOnly>
     <maven.install.skip>true</maven.install.skip>
     <maven.deploy.skip>true</maven.deploy.skip>
@@ -49,11 +50,6 @@
       <groupId>org.openjdk.jmh</groupId>
       <artifactId>jmh-core</artifactId>
       <version>${jmh.version}</version>
-    </dependency>
-    <dependency>
-      <groupId>org.apache.commons</groupId>
-      <artifactId>commons-csv</artifactId>
-      <version>1.14.1</version>
     </dependency>
     <dependency>
       <groupId>org.jfree</groupId>
@@ -103,7 +99,7 @@
                 </goals>
                 <configuration>
                   <skip>${bench.reportOnly}</skip>
-                  <commandlineArgs>-cp %classpath dev.waitgroup.benchmarks.report.Measure target/results ${bench.args}</commandlineArgs>
+                  <commandlineArgs>-cp %classpath dev.waitgroup.benchmarks.report.Measure target/results ${bench.rounds} ${bench.args}</commandlineArgs>
                 </configuration>
               </execution>
               <execution>
@@ -113,7 +109,7 @@
                   <goal>exec</goal>
                 </goals>
                 <configuration>
-                  <commandlineArgs>-Djava.awt.headless=true -cp %classpath dev.waitgroup.benchmarks.report.Report target/results</commandlineArgs>
+                  <commandlineArgs>-Djava.awt.headless=true -Dfile.encoding=UTF-8 -Dstdout.encoding=UTF-8 -cp %classpath dev.waitgroup.benchmarks.report.Report target/results</commandlineArgs>
                 </configuration>
               </execution>
             </executions>

@@ -1,90 +1,146 @@
 package dev.waitgroup.benchmarks;
 
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import org.openjdk.jmh.annotations.Benchmark;
+import org.openjdk.jmh.annotations.BenchmarkMode;
+import org.openjdk.jmh.annotations.Fork;
 import org.openjdk.jmh.annotations.Level;
-import org.openjdk.jmh.annotations.OperationsPerInvocation;
+import org.openjdk.jmh.annotations.Measurement;
+import org.openjdk.jmh.annotations.Mode;
+import org.openjdk.jmh.annotations.OutputTimeUnit;
 import org.openjdk.jmh.annotations.Param;
 import org.openjdk.jmh.annotations.Scope;
 import org.openjdk.jmh.annotations.Setup;
 import org.openjdk.jmh.annotations.State;
 import org.openjdk.jmh.annotations.TearDown;
 import org.openjdk.jmh.annotations.Threads;
+import org.openjdk.jmh.annotations.Warmup;
 
-/** Two threads take turns to release each other. One operation is one release and its wake-up. */
+/**
+ * A thread asks a worker for something and blocks until that is done. The request travels the same
+ * way for every kind of gate, so only the wait differs.
+ */
 @State(Scope.Thread)
 public abstract class HandOff extends Defaults {
-  @Param({"waitGroup", "phaser", "countDownLatch", "completableFuture", "monitor"})
-  public String kind = "";
+  private static final long STOP = -1;
 
-  public long[] padding = {};
-  private Gate ping;
-  private Gate pong;
-  private Thread partner;
-  private volatile boolean stopping;
+  private Gate gate;
+  private AtomicLong requests;
+  private Thread worker;
 
-  /** The partner answers at once, and each thread has a core. */
-  public static class Prompt extends HandOff {
-    @Benchmark
-    @OperationsPerInvocation(2)
-    public void handOff() throws InterruptedException {
-      roundTrip();
+  /** Each thread has a core, and the worker never parks, so no slow wake-up of its own counts. */
+  @Fork(value = 1, jvmArgsAppend = Cores.STILL_TWO)
+  @Warmup(iterations = 3, time = 400, timeUnit = TimeUnit.MILLISECONDS)
+  @Measurement(iterations = 15, time = 50, timeUnit = TimeUnit.MILLISECONDS)
+  public static class FreeCore extends HandOff {
+    @Param({"phaser", "waitGroup", "countDownLatch"})
+    public String kind = "";
+
+    @Override
+    String kind() {
+      return kind;
+    }
+
+    @Override
+    void place(int core) {
+      Cores.pinTo(core);
+    }
+
+    @Override
+    void idle() {
+      Thread.onSpinWait();
+    }
+
+    @Override
+    void wake(Thread worker) {}
+  }
+
+  /**
+   * Eight waiters and eight workers, which park between requests as a pool's threads do. Their
+   * total throughput is steadier than the mean of their times, which one starved thread can double.
+   */
+  @BenchmarkMode(Mode.Throughput)
+  @OutputTimeUnit(TimeUnit.MILLISECONDS)
+  @Threads(8)
+  public static class Crowded extends HandOff {
+    @Param({"waitGroup", "countDownLatch"})
+    public String kind = "";
+
+    @Override
+    String kind() {
+      return kind;
     }
   }
 
-  /** Eight threads, which is four to a core on two cores. */
-  @Threads(4)
-  public static class Oversubscribed extends Prompt {}
+  /** The work takes so long that any spinning is wasted. Read the waiter's CPU time. */
+  public static class LongWait extends HandOff {
+    @Param({"waitGroup", "countDownLatch"})
+    public String kind = "";
 
-  /** The partner sleeps first, so all spinning is wasted. One operation is one long wait. */
-  public static class Late extends HandOff {
+    @Override
+    String kind() {
+      return kind;
+    }
+
     @Override
     void work() {
       LockSupport.parkNanos(200_000);
     }
-
-    @Benchmark
-    public void handOff() throws InterruptedException {
-      roundTrip();
-    }
   }
 
   @Setup(Level.Iteration)
-  public void start() {
-    ping = Gate.of(kind);
-    // Keeps the two gates off one cache line.
-    padding = new long[32];
-    pong = Gate.of(kind);
-    stopping = false;
-    ping.arm();
-    partner = new Thread(this::answer, "partner");
-    partner.start();
+  public void start() throws InterruptedException {
+    place(0);
+    gate = Padding.around(() -> Gate.of(kind()));
+    requests = Padding.around(AtomicLong::new);
+    worker = new Thread(() -> serve(requests, gate), "worker");
+    worker.start();
+    // Returns once the worker is in its place.
+    roundTrip();
   }
 
   @TearDown(Level.Iteration)
   public void stop() throws InterruptedException {
-    stopping = true;
-    ping.open();
-    partner.join();
+    requests.set(STOP);
+    wake(worker);
+    worker.join();
+  }
+
+  @Benchmark
+  public void roundTrip() throws InterruptedException {
+    gate.arm();
+    requests.incrementAndGet();
+    wake(worker);
+    gate.await();
+  }
+
+  abstract String kind();
+
+  void place(int core) {}
+
+  void idle() {
+    LockSupport.park();
+  }
+
+  void wake(Thread worker) {
+    LockSupport.unpark(worker);
   }
 
   void work() {}
 
-  final void roundTrip() throws InterruptedException {
-    pong.arm();
-    ping.open();
-    pong.await();
-  }
-
-  private void answer() {
-    try {
-      for (ping.await(); !stopping; ping.await()) {
+  private void serve(AtomicLong requests, Gate gate) {
+    place(1);
+    long served = 0;
+    for (long asked = requests.get(); asked != STOP; asked = requests.get()) {
+      if (asked == served) {
+        idle();
+      } else {
+        served = asked;
         work();
-        ping.arm();
-        pong.open();
+        gate.open();
       }
-    } catch (InterruptedException e) {
-      throw new IllegalStateException(e);
     }
   }
 }

@@ -3,27 +3,20 @@ package dev.waitgroup.benchmarks;
 import dev.waitgroup.WaitGroup;
 import kotlinx.coroutines.CompletableJob;
 import org.openjdk.jmh.annotations.Benchmark;
-import org.openjdk.jmh.annotations.Param;
 import org.openjdk.jmh.annotations.Setup;
-import reactor.core.publisher.Sinks;
 
-/** Enrols one waiter and gives it up, beside many that stay. */
+/** Enrols one waiter and gives it up, beside a thousand that stay. */
 public class Leaving extends Defaults {
   private static final Runnable NOTHING = () -> {};
 
-  @Param({"1000", "100000"})
-  public int live;
-
   private final WaitGroup group = new WaitGroup(1);
   private final CompletableJob job = Coroutines.supervisor();
-  private final Sinks.Empty<Void> sink = Sinks.unsafe().empty();
 
   @Setup
   public void fill() {
-    for (int i = 0; i < live; i++) {
+    for (int i = 0; i < Waiters.BATCH; i++) {
       group.onZero(NOTHING);
       Coroutines.onCompletion(job);
-      sink.asMono().subscribe();
     }
   }
 
@@ -35,10 +28,5 @@ public class Leaving extends Defaults {
   @Benchmark
   public void jobHandler() {
     Coroutines.onCompletion(job).dispose();
-  }
-
-  @Benchmark
-  public void sinksEmpty() {
-    sink.asMono().subscribe().dispose();
   }
 }

@@ -1,12 +1,15 @@
 package dev.waitgroup.benchmarks;
 
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.OperationsPerInvocation;
+import org.openjdk.jmh.annotations.Warmup;
 import org.openjdk.jmh.infra.Blackhole;
 
 /** The cost of one waiter among a thousand, from enrolment to release, beside its peer. */
 @OperationsPerInvocation(Waiters.BATCH)
+@Warmup(iterations = 3, time = 300, timeUnit = TimeUnit.MILLISECONDS)
 public class Waiters extends Defaults {
   static final int BATCH = 1_000;
 

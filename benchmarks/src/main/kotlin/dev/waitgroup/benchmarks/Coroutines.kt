@@ -2,19 +2,21 @@
 
 package dev.waitgroup.benchmarks
 
+import dev.waitgroup.TaskGroup
 import dev.waitgroup.WaitGroup
 import dev.waitgroup.coroutines.await
 import dev.waitgroup.coroutines.launch
 import kotlinx.coroutines.CompletableDeferred
 import kotlinx.coroutines.CompletableJob
-import kotlinx.coroutines.Dispatchers
 import kotlinx.coroutines.DisposableHandle
 import kotlinx.coroutines.Job
 import kotlinx.coroutines.SupervisorJob
-import kotlinx.coroutines.joinAll
 import kotlinx.coroutines.launch
 import kotlinx.coroutines.runBlocking
+import kotlinx.coroutines.sync.Semaphore
+import kotlinx.coroutines.sync.withPermit
 import kotlinx.coroutines.yield
+import org.openjdk.jmh.infra.Blackhole
 
 // The coroutine workloads. JMH generates its harness from Java, so the benchmarks call these.
 
@@ -38,19 +40,17 @@ internal fun awaitDeferred(waiters: Int): Unit = runBlocking {
     deferred.complete(Unit)
 }
 
-internal fun awaitIdleGroup(group: WaitGroup, times: Int): Unit = runBlocking { repeat(times) { group.await() } }
-
-internal fun awaitCompletedDeferred(times: Int): Unit = runBlocking {
-    val deferred = CompletableDeferred(Unit)
-    repeat(times) { deferred.await() }
+internal fun launchLimited(items: Int, limit: Int): Unit = runBlocking {
+    val limited = TaskGroup.create().limitedTo(limit)
+    repeat(items) { launch(limited, "item") { suspendThenWork() } }
 }
 
-internal fun forkWithGroup(tasks: Int, work: Runnable): Unit = runBlocking(Dispatchers.Default) {
-    val group = WaitGroup()
-    repeat(tasks) { launch(group) { work.run() } }
-    group.await()
+internal fun launchWithPermit(items: Int, limit: Int): Unit = runBlocking {
+    val slots = Semaphore(limit)
+    repeat(items) { launch { slots.withPermit { suspendThenWork() } } }
 }
 
-internal fun forkWithJoinAll(tasks: Int, work: Runnable): Unit = runBlocking(Dispatchers.Default) {
-    List(tasks) { launch { work.run() } }.joinAll()
+private suspend fun suspendThenWork() {
+    yield()
+    Blackhole.consumeCPU(100)
 }

@@ -1,60 +1,65 @@
 package dev.waitgroup.benchmarks.report;
 
-import static java.util.Objects.requireNonNull;
-
 import java.io.IOException;
-import java.io.Reader;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.HashMap;
-import java.util.LinkedHashMap;
-import java.util.Map;
-import org.apache.commons.csv.CSVFormat;
-import org.apache.commons.csv.CSVRecord;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Collectors;
+import org.openjdk.jmh.infra.BenchmarkParams;
+import org.openjdk.jmh.results.RunResult;
 
-/** One JDK's run, read from JMH's CSV. A batch of waiters is divided by its size. */
-record Results(String jdk, Map<String, Score> scores) {
+/** The figures of one run on one JDK, in the order of their rounds. */
+final class Results {
   private static final String PACKAGE = "dev.waitgroup.benchmarks.";
 
-  /** Per operation; {@code error} is half of the 99.9% confidence interval of the time. */
-  record Score(double nanos, double error, double bytes, double cpuNanos) {}
+  /**
+   * A benchmark is named by class, method and parameters, as in {@code ShortLived.group childJob}.
+   */
+  private record Figure(String benchmark, Metric metric, double value) {}
 
-  /** Names are such as {@code Scaling.mono 1000}: class, method and parameter. */
-  static Results read(Path csv) throws IOException {
-    Map<String, Map<String, CSVRecord>> metrics = new LinkedHashMap<>();
-    try (Reader reader = Files.newBufferedReader(csv)) {
-      for (CSVRecord row : CSVFormat.DEFAULT.builder().setHeader().get().parse(reader)) {
-        String[] nameAndMetric =
-            (row.get("Benchmark").replace(PACKAGE, "") + ":time").split(":", -1);
-        String name =
-            nameAndMetric[0]
-                + " "
-                + param(row, "kind")
-                + param(row, "live")
-                + param(row, "waiters");
-        metrics.computeIfAbsent(name.trim(), unused -> new HashMap<>()).put(nameAndMetric[1], row);
-      }
+  private final List<Figure> figures = new ArrayList<>();
+
+  void add(RunResult run) {
+    BenchmarkParams params = run.getParams();
+    String name =
+        params.getBenchmark().replace(PACKAGE, "")
+            + params.getParamsKeys().stream()
+                .map(key -> " " + params.getParam(key))
+                .collect(Collectors.joining());
+    for (Metric metric : Metric.values()) {
+      metric.in(run).ifPresent(value -> figures.add(new Figure(name, metric, value)));
     }
-    Map<String, Score> scores = new LinkedHashMap<>();
-    metrics.forEach(
-        (name, rows) ->
-            scores.put(
-                name,
-                new Score(
-                    value(rows, "time", "Score"), value(rows, "time", "Score Error (99.9%)"),
-                    value(rows, "gc.alloc.rate.norm", "Score"),
-                        value(rows, CpuProfiler.LABEL, "Score"))));
-    return new Results("JDK " + csv.getFileName().toString().replaceAll("\\D", ""), scores);
   }
 
-  private static double value(Map<String, CSVRecord> rows, String metric, String column) {
-    CSVRecord row = requireNonNull(rows.get(metric), metric);
-    String waiters = param(row, "waiters");
-    return Double.parseDouble(row.get(column))
-        / (waiters.isEmpty() ? 1 : Integer.parseInt(waiters));
+  List<String> benchmarks() {
+    return figures.stream().map(Figure::benchmark).distinct().toList();
   }
 
-  private static String param(CSVRecord row, String name) {
-    return row.isMapped("Param: " + name) ? row.get("Param: " + name) : "";
+  Rounds of(String benchmark, Metric metric) {
+    return new Rounds(
+        figures.stream()
+            .filter(figure -> figure.benchmark.equals(benchmark) && figure.metric == metric)
+            .map(Figure::value)
+            .toList());
+  }
+
+  /** No name has a comma in it, so nothing needs quoting. */
+  void write(Path csv) throws IOException {
+    Files.write(
+        csv,
+        figures.stream()
+            .map(figure -> figure.benchmark + "," + figure.metric + "," + figure.value)
+            .toList());
+  }
+
+  static Results read(Path csv) throws IOException {
+    Results results = new Results();
+    for (String line : Files.readAllLines(csv)) {
+      String[] cells = line.split(",", -1);
+      results.figures.add(
+          new Figure(cells[0], Metric.valueOf(cells[1]), Double.parseDouble(cells[2])));
+    }
+    return results;
   }
 }

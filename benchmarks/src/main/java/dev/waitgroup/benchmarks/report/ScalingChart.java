@@ -7,10 +7,6 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.text.NumberFormat;
 import java.util.Locale;
-import java.util.Map;
-import java.util.TreeMap;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.jfree.chart.ChartUtils;
 import org.jfree.chart.JFreeChart;
 import org.jfree.chart.axis.LogAxis;
@@ -22,33 +18,17 @@ import org.jfree.data.xy.XYSeriesCollection;
 
 /** Draws the cost of one waiter against the number of waiters. */
 final class ScalingChart {
-  private static final Pattern POINT = Pattern.compile("Scaling\\.(\\w+) (\\d+)");
-
   /** Colours that people with colour blindness can tell apart. */
   private static final int[] COLOURS = {0x0072B2, 0xE69F00, 0x009E73, 0xCC79A7, 0x777777, 0xD55E00};
 
   private ScalingChart() {}
 
-  static void draw(Results run, Path png) throws IOException {
-    Map<String, XYSeries> lines = new TreeMap<>();
-    run.scores()
-        .forEach(
-            (name, score) -> {
-              Matcher point = POINT.matcher(name);
-              if (point.matches()) {
-                String kind = point.group(1).replace("sinksEmpty", "sinksEmpty (peer)");
-                lines
-                    .computeIfAbsent(kind, XYSeries::new)
-                    .add(Integer.parseInt(point.group(2)), score.nanos());
-              }
-            });
-    if (lines.isEmpty()) {
-      return;
-    }
-
+  static void draw(Growth growth, String jdk, Path png) throws IOException {
     XYSeriesCollection data = new XYSeriesCollection();
     XYLineAndShapeRenderer renderer = new XYLineAndShapeRenderer();
-    for (XYSeries line : lines.values()) {
+    for (var kind : growth.kinds().entrySet()) {
+      XYSeries line = new XYSeries(kind.getKey());
+      kind.getValue().forEach((waiters, nanos) -> line.add(waiters, nanos));
       int index = data.getSeriesCount();
       renderer.setSeriesPaint(index, new Color(COLOURS[index % COLOURS.length]));
       renderer.setSeriesStroke(index, new BasicStroke(2.5f));
@@ -56,7 +36,7 @@ final class ScalingChart {
     }
     XYPlot plot = new XYPlot(data, axis("waiters on one group"), axis("ns per waiter"), renderer);
     JFreeChart chart =
-        new JFreeChart("Enrolling and releasing one waiter, " + run.jdk(), font(18), plot, true);
+        new JFreeChart("Enrolling and releasing one waiter, " + jdk, font(18), plot, true);
     chart.setBackgroundPaint(Color.WHITE);
     chart.getLegend().setItemFont(font(14));
     ChartUtils.saveChartAsPNG(png.toFile(), chart, 820, 480);

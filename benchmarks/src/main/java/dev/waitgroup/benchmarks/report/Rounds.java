@@ -1,0 +1,33 @@
+package dev.waitgroup.benchmarks.report;
+
+import java.util.List;
+import java.util.stream.IntStream;
+import org.openjdk.jmh.util.ListStatistics;
+
+/** One figure as each round of a run found it. */
+record Rounds(List<Double> values) {
+  /**
+   * A ratio of medians. In four rounds out of five, the round's own ratio was within the spread.
+   */
+  record Ratio(double value, double spread) {}
+
+  boolean isEmpty() {
+    return values.isEmpty();
+  }
+
+  double median() {
+    return new ListStatistics(values.stream().mapToDouble(Double::doubleValue).toArray())
+        .getPercentile(50);
+  }
+
+  Ratio to(Rounds peer) {
+    double ratio = median() / peer.median();
+    double[] distances =
+        IntStream.range(0, values.size())
+            .mapToDouble(round -> Math.abs(values.get(round) / peer.values.get(round) - ratio))
+            .sorted()
+            .toArray();
+    int outliers = distances.length / 5;
+    return new Ratio(ratio, distances[distances.length - 1 - outliers]);
+  }
+}

@@ -1,0 +1,130 @@
+package dev.waitgroup.benchmarks.report;
+
+import dev.waitgroup.benchmarks.report.Table.Row;
+import java.util.List;
+
+/** What is compared with what, in the words of docs/performance.md. */
+final class Tables {
+  private static final String FLOOR = "a timed record and two atomic adds";
+
+  static final List<Table> ALL =
+      List.of(counting(), blocking(), waiters(), tasks(), tracking(), batches());
+
+  private Tables() {}
+
+  private static Table counting() {
+    String one = "Counting.OneThread.";
+    String two = "Counting.TwoThreads.";
+    return new Table(
+        "`add` + `done`, per thread",
+        new Row("One thread", one + "waitGroup", "two atomic adds", one + "bareAtomics"),
+        new Row("One thread", one + "waitGroup", "`Phaser`", one + "phaser"),
+        new Row("Two threads", two + "waitGroup", "two atomic adds", two + "bareAtomics"),
+        new Row("Two threads", two + "waitGroup", "`Phaser`", two + "phaser"));
+  }
+
+  private static Table blocking() {
+    String free = "HandOff.FreeCore.roundTrip ";
+    String crowded = "HandOff.Crowded.roundTrip ";
+    String slow = "HandOff.LongWait.roundTrip ";
+    String latch = "`CountDownLatch`";
+    String eight = "Eight waiters and eight workers";
+    return new Table(
+        "Ask a worker, then `awaitBlocking`",
+        new Row("Each has a core", free + "waitGroup", "`Phaser`", free + "phaser"),
+        new Row("Each has a core", free + "waitGroup", latch, free + "countDownLatch"),
+        new Row(eight, crowded + "waitGroup", latch, crowded + "countDownLatch"),
+        new Row(
+            "CPU time of a long wait",
+            slow + "waitGroup",
+            latch,
+            slow + "countDownLatch",
+            Metric.CPU));
+  }
+
+  private static Table waiters() {
+    return new Table(
+        "One waiter among 1,000",
+        new Row("`onZero`", "Waiters.callback", "`CompletableFuture`", "Waiters.completableFuture"),
+        new Row(
+            "A coroutine, with its launch",
+            "Waiters.coroutine",
+            "`CompletableDeferred`",
+            "Waiters.completableDeferred"),
+        new Row("A `Mono`", "Waiters.mono", "`Sinks.Empty`", "Waiters.sinksEmpty"),
+        new Row(
+            "`onZero`, then `cancel`",
+            "Leaving.waitGroup",
+            "a `Job`'s completion handler",
+            "Leaving.jobHandler"),
+        new Row(
+            "A virtual thread, with its start",
+            "VirtualWaiters.thread waitGroup",
+            "`CountDownLatch`",
+            "VirtualWaiters.thread countDownLatch"));
+  }
+
+  private static Table tasks() {
+    String one = "Busy.OneThread.task ";
+    String two = "Busy.TwoThreads.task ";
+    String elsewhere = "ClosedElsewhere.task ";
+    String job = "a child `Job`";
+    return new Table(
+        "A task's `enter` + `close`",
+        new Row("Busy, one thread", one + "taskGroup", FLOOR, one + "floor"),
+        new Row("Busy, one thread", one + "taskGroup", job, one + "childJob"),
+        new Row("Busy, two threads", two + "taskGroup", FLOOR, two + "floor"),
+        new Row("Busy, two threads", two + "taskGroup", job, two + "childJob"),
+        new Row("Closed on another thread", elsewhere + "taskGroup", FLOOR, elsewhere + "floor"),
+        new Row(
+            "A new group and three tasks",
+            "ShortLived.group taskGroup",
+            "a new `Job` and three children",
+            "ShortLived.group childJob"));
+  }
+
+  private static Table tracking() {
+    String byHand = "`doOnSubscribe` + `doFinally`";
+    return new Table(
+        "Reactor",
+        new Row(
+            "`WaitGroups.track`, per element",
+            "Tracking.fluxWaitGroup",
+            byHand,
+            "Tracking.fluxDoFinally"),
+        new Row(
+            "`TaskGroups.track`, per element",
+            "Tracking.fluxTaskGroup",
+            byHand,
+            "Tracking.fluxDoFinally"),
+        new Row(
+            "`WaitGroups.track`, per `Mono`",
+            "Tracking.monoWaitGroup",
+            "`Mono.using` with a `Token`",
+            "Tracking.monoWaitGroupUsing"),
+        new Row(
+            "`TaskGroups.track`, per `Mono`",
+            "Tracking.monoTaskGroup",
+            "`Mono.using` with a `Task`",
+            "Tracking.monoTaskGroupUsing"));
+  }
+
+  private static Table batches() {
+    String futures = "`Semaphore` + futures";
+    String virtual = "`TaskScope.map` on virtual threads";
+    return new Table(
+        "Per small item, 32 at once",
+        new Row("`TaskScope.map` on a pool", "Mapping.taskScope", futures, "Mapping.semaphore"),
+        new Row(virtual, "VirtualMapping.taskScope", futures, "VirtualMapping.semaphore"),
+        new Row(
+            virtual,
+            "VirtualMapping.taskScope",
+            "`Semaphore` + `StructuredTaskScope`",
+            "VirtualMapping.structuredTaskScope"),
+        new Row(
+            "A coroutine in `limitedTo`",
+            "LimitedCoroutines.limitedTo",
+            "`launch` + `Semaphore.withPermit`",
+            "LimitedCoroutines.withPermit"));
+  }
+}
