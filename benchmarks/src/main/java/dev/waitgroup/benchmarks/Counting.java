@@ -2,11 +2,14 @@ package dev.waitgroup.benchmarks;
 
 import dev.waitgroup.WaitGroup;
 import java.util.concurrent.Phaser;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Threads;
+import org.openjdk.jmh.annotations.Warmup;
 
 /** Counts one task up and down again, with nobody waiting. */
+@Warmup(iterations = 2, time = 100, timeUnit = TimeUnit.MILLISECONDS)
 public abstract class Counting extends Defaults {
   private final AtomicLong word = Padding.around(AtomicLong::new);
   private final WaitGroup group = Padding.around(WaitGroup::new);

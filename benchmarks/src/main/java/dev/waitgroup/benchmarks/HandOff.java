@@ -76,6 +76,8 @@ public abstract class HandOff extends Defaults {
 
   /** The work takes so long that any spinning is wasted. Read the waiter's CPU time. */
   public static class LongWait extends HandOff {
+    private static final long WORK_NANOS = 200_000;
+
     @Param({"waitGroup", "countDownLatch"})
     public String kind = "";
 
@@ -86,7 +88,11 @@ public abstract class HandOff extends Defaults {
 
     @Override
     void work() {
-      LockSupport.parkNanos(200_000);
+      // In a loop, as the request's own unpark can cut the first sleep short.
+      long start = System.nanoTime();
+      while (System.nanoTime() - start < WORK_NANOS) {
+        LockSupport.parkNanos(WORK_NANOS);
+      }
     }
   }
 

@@ -1,5 +1,6 @@
 package dev.waitgroup.benchmarks;
 
+import java.util.concurrent.TimeUnit;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Fork;
 import org.openjdk.jmh.annotations.Measurement;
@@ -13,7 +14,7 @@ public abstract class Scaling extends Defaults {
   private final Runnable action = () -> released++;
 
   /** Batches that seldom meet a collection. */
-  @Warmup(iterations = 1, time = 1)
+  @Warmup(iterations = 3, time = 500, timeUnit = TimeUnit.MILLISECONDS)
   public static class Small extends Scaling {
     @Param({"100", "10000"})
     public int waiters;

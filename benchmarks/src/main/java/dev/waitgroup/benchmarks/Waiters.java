@@ -9,7 +9,6 @@ import org.openjdk.jmh.infra.Blackhole;
 
 /** The cost of one waiter among a thousand, from enrolment to release, beside its peer. */
 @OperationsPerInvocation(Waiters.BATCH)
-@Warmup(iterations = 3, time = 300, timeUnit = TimeUnit.MILLISECONDS)
 public class Waiters extends Defaults {
   static final int BATCH = 1_000;
 
@@ -31,11 +30,13 @@ public class Waiters extends Defaults {
   }
 
   @Benchmark
+  @Warmup(iterations = 3, time = 500, timeUnit = TimeUnit.MILLISECONDS)
   public void coroutine() {
     Coroutines.awaitGroup(BATCH);
   }
 
   @Benchmark
+  @Warmup(iterations = 3, time = 500, timeUnit = TimeUnit.MILLISECONDS)
   public void completableDeferred() {
     Coroutines.awaitDeferred(BATCH);
   }

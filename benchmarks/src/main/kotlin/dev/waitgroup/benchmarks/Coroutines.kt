@@ -8,7 +8,6 @@ import dev.waitgroup.coroutines.await
 import dev.waitgroup.coroutines.launch
 import kotlinx.coroutines.CompletableDeferred
 import kotlinx.coroutines.CompletableJob
-import kotlinx.coroutines.DisposableHandle
 import kotlinx.coroutines.Job
 import kotlinx.coroutines.SupervisorJob
 import kotlinx.coroutines.launch
@@ -23,8 +22,6 @@ import org.openjdk.jmh.infra.Blackhole
 internal fun supervisor(): CompletableJob = SupervisorJob()
 
 internal fun childOf(parent: Job): CompletableJob = Job(parent)
-
-internal fun onCompletion(job: Job): DisposableHandle = job.invokeOnCompletion {}
 
 internal fun awaitGroup(waiters: Int): Unit = runBlocking {
     val group = WaitGroup(1)

@@ -53,11 +53,6 @@ final class Tables {
             "Waiters.completableDeferred"),
         new Row("A `Mono`", "Waiters.mono", "`Sinks.Empty`", "Waiters.sinksEmpty"),
         new Row(
-            "`onZero`, then `cancel`",
-            "Leaving.waitGroup",
-            "a `Job`'s completion handler",
-            "Leaving.jobHandler"),
-        new Row(
             "A virtual thread, with its start",
             "VirtualWaiters.thread waitGroup",
             "`CountDownLatch`",
