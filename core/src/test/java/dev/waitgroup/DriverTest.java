@@ -1,0 +1,124 @@
+package dev.waitgroup;
+
+import java.util.List;
+import java.util.ArrayList;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.io.IOException;
+import org.junit.jupiter.api.Test;
+import dev.waitgroup.EndedTask.Outcome;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
+
+/** The hooks, as the author of another adapter would use them. */
+class DriverTest extends Fixture {
+  private final TaskDriver driver =
+      new TaskDriver() {
+        @Override
+        protected void start() {
+          events.add("start");
+        }
+
+        @Override
+        protected void stop() {
+          events.add("stop");
+        }
+      };
+
+  private final ScopeDriver scope =
+      new ScopeDriver() {
+        @Override
+        protected void stopBody() {
+          events.add("stop body");
+        }
+      };
+
+  private final CompletableFuture<Throwable> verdict = new CompletableFuture<>();
+
+  @Test
+  void failureIsRecordedThenDeliveredThenCancelsTheOthersButNotItself() {
+    Task sibling = failFast.enter("sibling");
+    driver.admit(failFast, "task");
+    Runnable deliver = () -> events.add(failFast.failure().taskName() + " " + sibling.isCancelled());
+    assertThat(driver.report(boom, false, deliver)).isEqualTo(Outcome.FAILED);
+    assertThat(events).containsExactly("task false");
+    assertThat(driver.isGroupCancelled()).isTrue();
+    assertThat(driver.cancellation()).hasCause(boom);
+    assertThat(failFast.count()).isEqualTo(2);
+  }
+
+  @Test
+  void taskThatEndsDuringItsReportHasCancelledTheGroupByThen() {
+    driver.admit(failFast, "task");
+    failFast.onZero(() -> events.add("cancelled: " + failFast.isCancelled()));
+    driver.report(boom, false, driver::end);
+    assertThat(events).containsExactly("cancelled: true");
+  }
+
+  @Test
+  void firstReportStandsUnlessOnlyALaterOneIsAFailure() {
+    List<Throwable> failures = new ArrayList<>();
+    tasks.onTaskEnd(task -> failures.add(task.failure()));
+    driver.admit(tasks, "task");
+    assertThat(driver.report(null, true, null)).isEqualTo(Outcome.CANCELLED);
+    driver.report(boom, true, () -> {});
+    driver.report(new IOException("later"), true, () -> {});
+    driver.end();
+    assertThat(failures).containsExactly(boom);
+    assertThat(heard).isEmpty();
+  }
+
+  @Test
+  void waitingDriverIsStartedAndThenStoppedOnce() {
+    TaskGroup one = tasks.limitedTo(1);
+    Task holder = one.enter("holder");
+    driver.admit(one, "task");
+    assertThat(driver.takeSlot()).isFalse();
+    holder.close();
+    tasks.shutdown();
+    driver.followUps().enter("follow-up");
+    tasks.cancel();
+    tasks.cancel();
+    assertThat(events).containsExactly("start", "stop");
+  }
+
+  @Test
+  void driverServesOneTask() {
+    assertThatIllegalStateException().isThrownBy(driver::end);
+    driver.admit(tasks, "task");
+    assertThatIllegalStateException().isThrownBy(() -> driver.admit(tasks, "again"));
+    assertThat(tasks.count()).isOne();
+  }
+
+  @Test
+  void scopeEndsAtAZeroThatLasts() {
+    Task first = scope.tasks().enter("first");
+    scope.whenEnded(verdict::complete);
+    List<Task> second = new ArrayList<>();
+    scope.tasks().onZero(() -> second.add(scope.tasks().enter("second")));
+    first.close();
+    assertThat(verdict).isNotDone();
+    second.get(0).close();
+    assertThat(verdict).isCompletedWithValue(null);
+    assertThat(scope.tasks().isShutdown()).isTrue();
+  }
+
+  @Test
+  void abortThatTurnsOutToBeATasksFailureIsThrownAsThat() {
+    Task task = scope.tasks().enter("task");
+    scope.abort(boom);
+    task.fail(boom);
+    scope.whenEnded(verdict::complete);
+    assertThat(verdict.join()).hasMessage("task 'task' failed").hasNoSuppressedExceptions();
+    assertThat(events).containsExactly("stop body");
+  }
+
+  @Test
+  void firstAbortWinsAndARepeatIsNotSuppressed() {
+    Exception later = new IOException("later");
+    List.of(boom, new CompletionException(boom), later).forEach(scope::abort);
+    scope.whenEnded(verdict::complete);
+    assertThat(verdict.join()).isSameAs(boom);
+    assertThat(boom.getSuppressed()).containsExactly(later);
+  }
+}
