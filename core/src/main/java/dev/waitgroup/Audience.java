@@ -53,6 +53,12 @@ final class Audience {
     Actions.runGuarded(() -> logger().log(Level.WARNING, message, cancellation));
   }
 
+  /** For an error of a scope that has no caller left to see it. */
+  static void logUnseen(Throwable error) {
+    Actions.runGuarded(
+        () -> logger().log(Level.ERROR, "a scope that was stopped also failed", error));
+  }
+
   boolean hasListeners() {
     return !listeners.isEmpty();
   }

@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutionException;
 
 /** Reads what an exception says, through any wrapping. {@link Ending} draws the conclusions. */
 final class Causes {
@@ -22,13 +23,11 @@ final class Causes {
     return chain(thrown).stream().anyMatch(link -> isBareAnswer(link, group));
   }
 
-  static boolean isInterruption(Throwable thrown) {
-    // A cancellation's cause is another task's failure, and says nothing of this thread.
+  /** Says whether throwing this cleared the interrupt flag of the thread that threw it. */
+  static boolean tookInterrupt(Throwable thrown) {
     return chain(thrown).stream()
-        .takeWhile(link -> !(link instanceof CancellationException))
-        .takeWhile(link -> !(link instanceof TaskRefusedException))
-        .takeWhile(link -> !(link instanceof TaskFailedException))
-        .anyMatch(Causes::isBareInterruption);
+        .takeWhile(link -> !reportsOtherWork(link))
+        .anyMatch(InterruptedException.class::isInstance);
   }
 
   /** Takes off the wrapper that a dependent stage adds. */
@@ -61,11 +60,19 @@ final class Causes {
 
   private static boolean isBareAnswer(Throwable link, Object group) {
     return link instanceof CancellationException
-        || isBareInterruption(link)
+        || isInterruption(link)
         || (link instanceof TaskRefusedException refusal && refusal.isFrom(group));
   }
 
-  private static boolean isBareInterruption(Throwable link) {
+  private static boolean reportsOtherWork(Throwable link) {
+    return link instanceof ExecutionException
+        || link instanceof CompletionException
+        || link instanceof CancellationException
+        || link instanceof TaskRefusedException
+        || link instanceof TaskFailedException;
+  }
+
+  private static boolean isInterruption(Throwable link) {
     return link instanceof InterruptedException
         || link instanceof ClosedByInterruptException
         || link instanceof FileLockInterruptionException

@@ -9,6 +9,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One drain: shut down and wait; if tasks remain, cancel and wait. Whoever keeps its time runs no
@@ -21,7 +22,9 @@ final class Drain {
   private final AtomicLong failed = new AtomicLong();
   private final AtomicLong cancelled = new AtomicLong();
   private final Registration listening;
-  private volatile List<RunningTask> stragglers = List.of();
+
+  /** Null unless the grace ran out. A task that was just being admitted then is not listed. */
+  private volatile @Nullable List<RunningTask> stragglers;
 
   Drain(Supervisor supervisor, Duration grace, Duration afterCancel) {
     this.supervisor = supervisor;
@@ -72,7 +75,6 @@ final class Drain {
   /** Returns false if there are none. */
   private boolean cancelStragglers() {
     List<RunningTask> running = supervisor.running();
-    // The count also has any task that is being admitted and not yet listed.
     if (running.isEmpty() && supervisor.headcount.count() == 0) {
       return false;
     }

@@ -2,6 +2,7 @@ package dev.waitgroup;
 
 import java.util.List;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What a {@linkplain TaskGroup#drainBlocking drain} cost. It covers the time of that drain alone.
@@ -10,14 +11,20 @@ import java.util.stream.Collectors;
 public final class DrainReport {
   private static final int MAX_NAMED = 20;
 
+  private final boolean graceRanOut;
   private final List<RunningTask> stragglers;
   private final List<RunningTask> abandoned;
   private final long failed;
   private final long cancelled;
 
+  /** {@code stragglers} is null if the grace did not run out. */
   DrainReport(
-      List<RunningTask> stragglers, List<RunningTask> abandoned, long failed, long cancelled) {
-    this.stragglers = stragglers;
+      @Nullable List<RunningTask> stragglers,
+      List<RunningTask> abandoned,
+      long failed,
+      long cancelled) {
+    this.graceRanOut = stragglers != null;
+    this.stragglers = stragglers == null ? List.of() : stragglers;
     this.abandoned = abandoned;
     this.failed = failed;
     this.cancelled = cancelled;
@@ -62,10 +69,10 @@ public final class DrainReport {
   /**
    * Says whether every task finished its work within the grace.
    *
-   * @return true if both lists are empty and both counts are zero
+   * @return true if the grace did not run out, both lists are empty and both counts are zero
    */
   public boolean isClean() {
-    return stragglers.isEmpty() && abandoned.isEmpty() && failed == 0 && cancelled == 0;
+    return !graceRanOut && abandoned.isEmpty() && failed == 0 && cancelled == 0;
   }
 
   /**

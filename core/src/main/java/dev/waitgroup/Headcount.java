@@ -76,10 +76,13 @@ final class Headcount {
     return modeOf((long) WORD.getAndAdd(this, ONE_QUICK)) == FREE || enterChecked(sponsor);
   }
 
-  void leave() {
-    if (modeOf((long) WORD.getAndAdd(this, -ONE_QUICK)) != FREE) {
+  /** Returns true if the group had been shut down. */
+  boolean leave() {
+    int mode = modeOf((long) WORD.getAndAdd(this, -ONE_QUICK));
+    if (mode != FREE) {
       leaveChecked();
     }
+    return mode >= SHUT_DOWN;
   }
 
   /** Returns true for the one call that made the change. */

@@ -1,13 +1,14 @@
 package dev.waitgroup;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Queue;
 import java.util.concurrent.CancellationException;
-import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,7 +30,9 @@ public abstract class ScopeDriver {
   private final Supervisor supervisor;
   private final Failures failures;
   private final TaskGroup tasks;
-  private final Queue<Abort> aborts = new ConcurrentLinkedQueue<>();
+
+  /** Null once the scope has ended. */
+  private final AtomicReference<@Nullable List<Abort>> aborts = new AtomicReference<>(List.of());
 
   /** Opens a scope with a fresh fail-fast group. */
   @SuppressWarnings("this-escape") // Nobody can cancel the group before tasks() has returned it.
@@ -65,19 +68,25 @@ public abstract class ScopeDriver {
 
   /**
    * Gives the scope a reason to fail, and cancels its group. An exception that only answers the
-   * group's cancellation, or repeats a task's failure, is no further reason.
+   * group's cancellation, or repeats a task's failure, is no further reason. One that comes after
+   * the scope has failed and ended goes to the log.
    *
    * @param cause what the body threw, or why the caller gave up
    */
   public final void abort(Throwable cause) {
     requireNonNull(cause, "cause");
     boolean first = failures.first() == null && !supervisor.isCancelled();
-    if (first || !Causes.isAnswer(cause, supervisor)) {
-      aborts.add(new Abort(cause, first));
-    } else {
-      Causes.cleanUpErrors(cause, supervisor).forEach(error -> aborts.add(new Abort(error, false)));
+    List<Abort> news =
+        first || !Causes.isAnswer(cause, supervisor)
+            ? List.of(new Abort(cause, first))
+            : Causes.cleanUpErrors(cause, supervisor).stream()
+                .map(error -> new Abort(error, false))
+                .toList();
+    if (aborts.updateAndGet(earlier -> earlier == null ? null : concat(earlier, news)) != null) {
+      supervisor.cancel();
+    } else if (supervisor.isCancelled()) {
+      causes(news).forEach(Audience::logUnseen);
     }
-    supervisor.cancel();
   }
 
   /**
@@ -85,43 +94,46 @@ public abstract class ScopeDriver {
    * start further ones, and {@link #abort} still counts.
    *
    * @param action runs as a {@link WaitGroup#onZero} action does, with null if nothing was lost,
-   *     and otherwise with what the scope must throw: the first cause, with later ones suppressed
+   *     and otherwise with what the scope must throw: the first cause, with later ones suppressed.
+   *     If that is a cancellation, which callers tend to drop, the later ones are logged too.
    */
   public final void whenEnded(Consumer<@Nullable Throwable> action) {
     requireNonNull(action, "action");
     if (tryEnd()) {
-      Actions.runGuarded(() -> action.accept(verdict()));
+      Throwable verdict = verdict();
+      if (verdict instanceof CancellationException) {
+        List.of(verdict.getSuppressed()).forEach(Audience::logUnseen);
+      }
+      Actions.runGuarded(() -> action.accept(verdict));
     } else {
       tasks.onZero(() -> whenEnded(action));
     }
   }
 
   final boolean tryEnd() {
-    boolean ended = supervisor.headcount.shutDownIfIdle();
-    if (ended) {
+    boolean idle = supervisor.headcount.shutDownIfIdle();
+    if (idle) {
       supervisor.fireSignals();
     }
-    return ended;
+    return idle;
   }
 
+  /** Returns what the scope must throw, or null. Call once, after the end. */
   final @Nullable Throwable verdict() {
     // Read first: an abort is noted before it cancels.
     boolean cancelled = supervisor.isCancelled();
-    List<Throwable> causes = new ArrayList<>();
-    boolean abortCameFirst = false;
-    for (Abort abort : aborts) {
-      if (!failures.contains(abort.cause)
-          && causes.stream().noneMatch(earlier -> Causes.isSame(earlier, abort.cause))) {
-        boolean wins = abort.first && !abortCameFirst;
-        causes.add(wins ? 0 : causes.size(), abort.cause);
-        abortCameFirst |= wins;
-      }
-    }
+    List<Abort> taken = requireNonNullElse(aborts.getAndSet(null), List.of());
+    List<Throwable> causes = causes(taken);
+    Abort earliest = taken.stream().filter(Abort::first).findFirst().orElse(null);
+    // A child coroutine's failure can abort the scope before the group knows that it is a task's.
+    boolean abortWins = earliest != null && causes.remove(earliest.cause);
     TaskFailedException failure = failures.toException();
     if (failure != null) {
-      causes.add(abortCameFirst ? 1 : 0, failure);
+      causes.add(0, failure);
     }
-    if (cancelled && !abortCameFirst && cancelledOnRequest()) {
+    if (earliest != null && abortWins) {
+      causes.add(0, earliest.cause);
+    } else if (cancelled && earliest == null && supervisor.causeOfCancellation() == null) {
       causes.add(0, cancellation());
     }
     if (causes.isEmpty()) {
@@ -131,8 +143,19 @@ public abstract class ScopeDriver {
     return causes.get(0);
   }
 
-  /** A child coroutine's failure can abort the scope before the group knows that it is a task's. */
-  private boolean cancelledOnRequest() {
-    return supervisor.causeOfCancellation() == null && aborts.stream().noneMatch(Abort::first);
+  private static List<Abort> concat(List<Abort> earlier, List<Abort> later) {
+    return Stream.concat(earlier.stream(), later.stream()).toList();
+  }
+
+  /** Leaves out repeats of one another and of the tasks' failures. */
+  private List<Throwable> causes(List<Abort> taken) {
+    List<Throwable> causes = new ArrayList<>();
+    for (Abort abort : taken) {
+      if (!failures.contains(abort.cause)
+          && causes.stream().noneMatch(earlier -> Causes.isSame(earlier, abort.cause))) {
+        causes.add(abort.cause);
+      }
+    }
+    return causes;
   }
 }

@@ -56,14 +56,19 @@ final class Slot {
     return (tryTake() || waitInLine(later)) && (outer == null || outer.take(later));
   }
 
+  /** Makes room under the bounds ahead of {@link #release}, on the thread that will call that. */
+  void quitBounds() {
+    for (Slot slot = this; slot != null; slot = slot.outer) {
+      slot.quitBound();
+    }
+  }
+
   /** Gives up the chain and chooses successors. Runs nobody's code: {@link #handOver} does that. */
   void release() {
     if (outer != null) {
       outer.release();
     }
-    if (joined) {
-      budget.quit();
-    }
+    quitBound();
     int before = (int) STATE.getAndSet(this, GONE);
     start = null;
     if (before == WAITING) {
@@ -93,6 +98,13 @@ final class Slot {
 
   boolean tryGrant() {
     return move(WAITING, HELD);
+  }
+
+  private void quitBound() {
+    if (joined) {
+      joined = false;
+      budget.quit();
+    }
   }
 
   private boolean tryTake() {

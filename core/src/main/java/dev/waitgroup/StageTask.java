@@ -15,7 +15,10 @@ final class StageTask<T extends @Nullable Object> extends Submission<T> {
 
   // Each side writes one of these and then reads the other, so one of them cancels the stage.
   private volatile @Nullable Future<?> cancellable;
-  private volatile @Nullable Boolean stopRequest;
+  private volatile boolean stopAsked;
+
+  /** Only ever set, so that a milder request cannot replace a firmer one. */
+  private volatile boolean interruptAsked;
 
   // Written under the stage's hold and read after the last one.
   private @Nullable T result;
@@ -68,9 +71,10 @@ final class StageTask<T extends @Nullable Object> extends Submission<T> {
 
   @Override
   void stopRunning(boolean interrupt) {
-    if (interrupt || stopRequest == null) {
-      stopRequest = interrupt;
+    if (interrupt) {
+      interruptAsked = true;
     }
+    stopAsked = true;
     cancelIfAsked();
   }
 
@@ -92,9 +96,8 @@ final class StageTask<T extends @Nullable Object> extends Submission<T> {
 
   private void cancelIfAsked() {
     Future<?> future = cancellable;
-    Boolean interrupt = stopRequest;
-    if (future != null && interrupt != null) {
-      Actions.runGuarded(() -> cancel(future, interrupt));
+    if (future != null && stopAsked) {
+      Actions.runGuarded(() -> cancel(future, interruptAsked));
     }
   }
 

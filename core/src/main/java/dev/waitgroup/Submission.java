@@ -102,6 +102,11 @@ abstract class Submission<T extends @Nullable Object> extends TaskDriver {
     STATE.setRelease(this, null);
     try {
       Ending standing = conclude(ending, null);
+      // Whoever hears of the result may submit the next task at once, and must find room for it.
+      Slot slot = task().slot;
+      if (slot != null) {
+        slot.quitBounds();
+      }
       if (receiver != null) {
         receiver.receive(standing, result);
       }

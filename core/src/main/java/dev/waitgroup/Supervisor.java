@@ -37,7 +37,7 @@ final class Supervisor {
   /** Fires at shutdown. */
   final Signal shutDown = new Signal();
 
-  /** Fires at shutdown, and again at cancellation. */
+  /** Fires whenever a view may have begun to refuse work. */
   final Signal refusing = new Signal();
 
   /** Null unless the group is fail-fast. */
@@ -73,18 +73,23 @@ final class Supervisor {
   /**
    * Tells those who must hear of an ending.
    *
-   * @param counted false if the task had already ended, when the ending changes nothing
+   * @param standing the task's ending now; null if it had already ended, when this changes nothing
    * @param deliver passes the ending down the task's own channel; null if failures have none
    */
-  void announce(String name, Ending ending, boolean counted, @Nullable Runnable deliver) {
+  @SuppressWarnings("ReferenceEquality") // An equal ending that stands is an earlier report.
+  void announce(String name, Ending ending, @Nullable Ending standing, @Nullable Runnable deliver) {
+    if (standing != null && standing != ending) {
+      // The caller may pass that one on, and its own reporter may not have got this far yet.
+      record(name, standing);
+    }
     Throwable failure = ending.failure();
-    boolean failsGroup = counted && record(name, ending);
+    boolean failsGroup = standing != null && record(name, ending);
     if (failure != null && !failsGroup && deliver == null) {
       audience.tellHandler(name, failure);
     }
     Throwable thrown = ending.thrown();
     if (thrown != null && ending.outcome() == Outcome.CANCELLED) {
-      if (counted && ending.unasked()) {
+      if (ending == standing && ending.unasked()) {
         audience.warnOfCancellation(name, thrown);
       }
       Causes.cleanUpErrors(thrown, this).forEach(error -> audience.tellOfCleanUp(name, error));
@@ -161,8 +166,8 @@ final class Supervisor {
     if (stopBody != null) {
       Actions.runGuarded(stopBody);
     }
-    cancellation.runDependents();
     fireSignals();
+    cancellation.runDependents();
   }
 
   boolean isCancelled() {

@@ -78,7 +78,7 @@ public final class Task extends RosterEntry implements AutoCloseable {
     Ending ending = supervisor().judge(requireNonNull(cause, "cause"), false);
     boolean counted = !isClosing(beginClosing());
     try {
-      supervisor().announce(name, ending, counted, null);
+      supervisor().announce(name, ending, counted ? ending : null, null);
     } finally {
       if (counted) {
         leave(ending);
@@ -193,7 +193,10 @@ public final class Task extends RosterEntry implements AutoCloseable {
     // Needs no fence: the atomic steps that follow publish it.
     STATE.setRelease(this, Mark.CLOSED);
     supervisor.roster.remove(this);
-    supervisor.headcount.leave();
+    if (supervisor.headcount.leave()) {
+      // The views for this task's follow-ups have just begun to refuse.
+      supervisor.refusing.fire();
+    }
     if (held != null) {
       held.handOver();
     }

@@ -38,7 +38,7 @@ public abstract class TaskDriver {
    * @param tasks the group, or a view of it
    * @param name the name of the task
    * @throws RejectedExecutionException if the group refuses it; nothing is then left to end
-   * @throws IllegalStateException if this was called before
+   * @throws IllegalStateException if this driver already has a task
    */
   public final void admit(TaskGroup tasks, String name) {
     requireNonNull(name, "name");
@@ -46,7 +46,12 @@ public abstract class TaskDriver {
       throw new IllegalStateException("a driver serves one task");
     }
     task = new Task(tasks.root(), name, this);
-    tasks.admission.admit(task, /* mayWait= */ true);
+    try {
+      tasks.admission.admit(task, /* mayWait= */ true);
+    } catch (RejectedExecutionException refusal) {
+      task = null;
+      throw refusal;
+    }
   }
 
   /**
@@ -144,7 +149,7 @@ public abstract class TaskDriver {
   final Ending conclude(Ending ending, @Nullable Runnable deliver) {
     Task admitted = task();
     Ending standing = admitted.settle(ending);
-    admitted.supervisor().announce(admitted.name, ending, standing != null, deliver);
+    admitted.supervisor().announce(admitted.name, ending, standing, deliver);
     return standing == null ? ending : standing;
   }
 }

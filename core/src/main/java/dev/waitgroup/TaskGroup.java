@@ -116,6 +116,8 @@ public final class TaskGroup {
    * counting at once. Running work is interrupted, except by {@code cancel(false)}, and counts
    * until it returns. Its future then ends as cancelled, with what the work threw as suppressed,
    * unless the work failed for another reason. The interrupt never reaches the thread's next job.
+   * On the submitter's own thread it is left set if it cannot be told from one that a {@link
+   * Task#onCancel} action of that thread may have sent.
    *
    * <p>After the future has been failed from outside, as by {@code orTimeout}, work that has not
    * started never starts, and {@code cancel(true)} still interrupts work that has.

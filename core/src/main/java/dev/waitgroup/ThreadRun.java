@@ -84,8 +84,8 @@ final class ThreadRun {
       return;
     }
     try {
-      // Read twice, as an inner run may be clearing its interrupt or about to get it.
-      if (innerInterrupts == 0 && thread.isInterrupted() && innerInterrupts == 0) {
+      // The flag is read first. An inner run that set it cannot end while we are interrupting.
+      if (thread.isInterrupted() && innerInterrupts == 0) {
         noteOthersInterrupt();
       }
       countInEnclosing(1);
@@ -106,7 +106,7 @@ final class ThreadRun {
       othersInterrupt = foundInterrupted || (standing && interruptExpected);
     } else {
       othersInterrupt =
-          interruptExpected || (onSubmitter && thrown != null && Causes.isInterruption(thrown));
+          interruptExpected || (onSubmitter && thrown != null && Causes.tookInterrupt(thrown));
     }
     if (enclosingInterrupts() > enclosingInterruptsAtStart
         || interruptedAtStart

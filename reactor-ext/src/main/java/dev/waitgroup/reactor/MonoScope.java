@@ -2,7 +2,6 @@ package dev.waitgroup.reactor;
 
 import dev.waitgroup.ScopeDriver;
 import dev.waitgroup.TaskGroup;
-import java.util.List;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -12,38 +11,43 @@ import org.jspecify.annotations.Nullable;
 import org.reactivestreams.Subscription;
 import reactor.core.CoreSubscriber;
 import reactor.core.publisher.Mono;
-import reactor.core.publisher.MonoSink;
 import reactor.core.publisher.Operators;
 import reactor.util.context.Context;
 
 /** One subscription to a scope. It subscribes to the body, and keeps its value until the end. */
 final class MonoScope<T> extends ScopeDriver implements CoreSubscriber<T> {
-  private final MonoSink<T> sink;
+  private final Operators.MonoSubscriber<T, T> result;
   private final Context context;
-  private final Operators.DeferredSubscription body = new Operators.DeferredSubscription();
+  private final StandIn body = new StandIn();
   private final AtomicReference<@Nullable T> value = new AtomicReference<>();
   private final AtomicBoolean bodyOver = new AtomicBoolean();
 
   /** The body has ended once it is over and the call that subscribes to it has returned. */
   private final AtomicInteger stepsLeft = new AtomicInteger(2);
 
-  private volatile boolean disposed;
   private volatile boolean ended;
 
-  private MonoScope(MonoSink<T> sink) {
-    this.sink = sink;
-    this.context = Context.of(sink.contextView());
+  private MonoScope(CoreSubscriber<? super T> actual) {
+    this.context = actual.currentContext();
+    this.result =
+        new Operators.MonoSubscriber<>(actual) {
+          @Override
+          public void cancel() {
+            super.cancel();
+            tasks().cancel();
+          }
+        };
   }
 
   static <T> Mono<T> create(Function<? super TaskGroup, ? extends Mono<T>> body) {
-    return Mono.create(sink -> new MonoScope<>(sink).start(body));
+    return new Source<T>(body).assembled();
   }
 
   private void start(Function<? super TaskGroup, ? extends Mono<T>> makeBody) {
-    sink.onCancel(this::dispose);
     body.request(Long.MAX_VALUE);
     try {
-      if (!disposed) {
+      result.actual().onSubscribe(result);
+      if (!result.isCancelled()) {
         Mono.<T>defer(() -> makeBody.apply(tasks())).subscribe(this);
       }
     } catch (Throwable fatal) {
@@ -52,11 +56,6 @@ final class MonoScope<T> extends ScopeDriver implements CoreSubscriber<T> {
     } finally {
       step();
     }
-  }
-
-  private void dispose() {
-    disposed = true;
-    tasks().cancel();
   }
 
   @Override
@@ -75,12 +74,12 @@ final class MonoScope<T> extends ScopeDriver implements CoreSubscriber<T> {
 
   @Override
   public void onSubscribe(Subscription subscription) {
-    body.set(subscription);
+    body.replaceWith(subscription);
   }
 
   @Override
-  public void onNext(T result) {
-    value.set(result);
+  public void onNext(T next) {
+    value.set(next);
     // A body that was stopped may emit after the end.
     if (ended) {
       discardValue();
@@ -89,12 +88,8 @@ final class MonoScope<T> extends ScopeDriver implements CoreSubscriber<T> {
 
   @Override
   public void onError(Throwable thrown) {
-    if (!ended) {
-      abort(thrown);
-      onComplete();
-    } else if (!(thrown instanceof CancellationException)) {
-      Operators.onErrorDropped(thrown, context);
-    }
+    abort(thrown);
+    onComplete();
   }
 
   @Override
@@ -113,19 +108,44 @@ final class MonoScope<T> extends ScopeDriver implements CoreSubscriber<T> {
   private void end(@Nullable Throwable verdict) {
     ended = true;
     if (verdict == null) {
-      sink.success(value.getAndSet(null));
+      succeed(value.getAndSet(null));
       return;
     }
     discardValue();
-    if (disposed && verdict instanceof CancellationException) {
-      // The subscriber asked for this, but not for what went wrong on the way out.
-      List.of(verdict.getSuppressed()).forEach(error -> Operators.onErrorDropped(error, context));
-    } else {
-      sink.error(verdict);
+    if (!result.isCancelled()) {
+      result.onError(verdict);
+    } else if (!(verdict instanceof CancellationException)) {
+      // The subscriber asked for a cancellation, but nobody has heard of this.
+      Operators.onErrorDropped(verdict, context);
+    }
+  }
+
+  private void succeed(@Nullable T kept) {
+    if (kept != null) {
+      result.complete(kept);
+    } else if (!result.isCancelled()) {
+      result.onComplete();
     }
   }
 
   private void discardValue() {
     Operators.onDiscard(value.getAndSet(null), context);
+  }
+
+  private static final class Source<T> extends Mono<T> {
+    private final Function<? super TaskGroup, ? extends Mono<T>> body;
+
+    Source(Function<? super TaskGroup, ? extends Mono<T>> body) {
+      this.body = body;
+    }
+
+    Mono<T> assembled() {
+      return onAssembly(this);
+    }
+
+    @Override
+    public void subscribe(CoreSubscriber<? super T> actual) {
+      new MonoScope<T>(actual).start(body);
+    }
   }
 }

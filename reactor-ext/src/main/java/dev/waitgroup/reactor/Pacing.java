@@ -1,6 +1,7 @@
 package dev.waitgroup.reactor;
 
 import java.lang.ref.WeakReference;
+import java.util.List;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
@@ -14,58 +15,68 @@ import reactor.core.scheduler.Schedulers;
  * Signals a group's refusals and cancellations, so that a subscriber who answers each by
  * subscribing again neither traps the thread nor spins.
  *
- * <p>A refusal is synchronous unless it ends a long streak; then it comes after a pause, on
- * Reactor's parallel scheduler. A streak is a run of refusals on one thread that all arise inside
- * one of our signals, or that all pass through one retry or repeat operator.
+ * <p>A refusal is synchronous unless its thread is in a long streak; then it comes after a pause,
+ * on Reactor's parallel scheduler. A refusal lengthens the streak if it arises inside one of our
+ * signals, or if a retry or repeat operator has subscribed again since the one before.
  */
 final class Pacing {
   private static final int LONGEST_STREAK = 8;
   private static final long PAUSE_MILLIS = 20;
+  private static final long FORGET_NANOS = TimeUnit.SECONDS.toNanos(1);
 
   private static final int DEPTH = 0;
   private static final int STREAK = 1;
+  private static final int LENGTHENED_AT = 2;
 
   // JDK types only, so that a pooled thread does not pin this library's class loader.
-  private static final ThreadLocal<int[]> COUNTS = ThreadLocal.withInitial(() -> new int[2]);
-  private static final ThreadLocal<@Nullable WeakReference<Object>> LAST_LOOP = new ThreadLocal<>();
+  private static final ThreadLocal<long[]> RECORD = ThreadLocal.withInitial(() -> new long[3]);
+  private static final ThreadLocal<@Nullable WeakReference<List<Scannable>>> LAST_CHAIN =
+      new ThreadLocal<>();
 
   private Pacing() {}
 
   static void refuse(CoreSubscriber<?> actual, Throwable refusal) {
-    int[] counts = COUNTS.get();
-    boolean sameLoop = isLastLoop(loopBehind(actual));
-    counts[STREAK] = sameLoop || counts[DEPTH] > 0 ? counts[STREAK] + 1 : 1;
-    if (counts[STREAK] > LONGEST_STREAK) {
+    long[] record = RECORD.get();
+    Scannable shared = meetLastChain(actual);
+    long now = System.nanoTime();
+    if (record[DEPTH] == 0 && (shared == null || now - record[LENGTHENED_AT] > FORGET_NANOS)) {
+      record[STREAK] = 0;
+    }
+    if (record[DEPTH] > 0 || (shared != null && isLoop(shared))) {
+      record[STREAK]++;
+      record[LENGTHENED_AT] = now;
+    }
+    if (record[STREAK] > LONGEST_STREAK) {
       refuseLater(actual, refusal);
     } else {
-      nest(counts, () -> Operators.error(actual, refusal));
+      nest(record, () -> Operators.error(actual, refusal));
     }
   }
 
   /** Sends a signal that may be answered with a new subscription. */
   static void signal(Runnable signal) {
-    int[] counts = COUNTS.get();
-    if (counts[DEPTH] == 0) {
-      counts[STREAK] = 0;
+    long[] record = RECORD.get();
+    if (record[DEPTH] == 0) {
+      record[STREAK] = 0;
     }
-    nest(counts, signal);
+    nest(record, signal);
   }
 
-  private static void nest(int[] counts, Runnable signal) {
-    counts[DEPTH]++;
+  private static void nest(long[] record, Runnable signal) {
+    record[DEPTH]++;
     try {
       signal.run();
     } finally {
-      counts[DEPTH]--;
+      record[DEPTH]--;
     }
   }
 
   private static void refuseLater(CoreSubscriber<?> actual, Throwable refusal) {
-    Pause pause = new Pause();
+    StandIn pause = new StandIn();
     actual.onSubscribe(pause);
     Runnable refuse =
         () -> {
-          if (!pause.isOver()) {
+          if (!pause.wasCancelled()) {
             signal(() -> actual.onError(refusal));
           }
         };
@@ -76,28 +87,24 @@ final class Pacing {
     }
   }
 
-  /** Returns the last operator downstream that subscribes again and again, or null. */
-  private static @Nullable Object loopBehind(CoreSubscriber<?> actual) {
+  /**
+   * Returns the nearest operator downstream that this thread's last refusal also went to, or null.
+   * That is the operator which made both subscriptions.
+   */
+  private static @Nullable Scannable meetLastChain(CoreSubscriber<?> actual) {
     Scannable nearest = Scannable.from(actual);
-    return Stream.concat(Stream.of(nearest), nearest.actuals())
-        .filter(step -> step.stepName().startsWith("retry") || step.stepName().startsWith("repeat"))
-        .reduce((nearer, further) -> further)
-        .orElse(null);
+    List<Scannable> chain =
+        Stream.concat(Stream.of(nearest), nearest.actuals())
+            .filter(Scannable::isScanAvailable)
+            .toList();
+    WeakReference<List<Scannable>> kept = LAST_CHAIN.get();
+    LAST_CHAIN.set(new WeakReference<>(chain));
+    List<Scannable> last = kept == null ? null : kept.get();
+    return last == null ? null : chain.stream().filter(last::contains).findFirst().orElse(null);
   }
 
-  /** Also remembers the loop for the next call. */
-  private static boolean isLastLoop(@Nullable Object loop) {
-    if (loop == null) {
-      return false;
-    }
-    WeakReference<Object> last = LAST_LOOP.get();
-    LAST_LOOP.set(new WeakReference<>(loop));
-    return last != null && last.refersTo(loop);
-  }
-
-  private static final class Pause extends Operators.DeferredSubscription {
-    boolean isOver() {
-      return isCancelled();
-    }
+  private static boolean isLoop(Scannable operator) {
+    String name = operator.stepName();
+    return name.startsWith("retry") || name.startsWith("repeat");
   }
 }

@@ -74,7 +74,9 @@ final class TaskLease extends TaskDriver implements Lease {
 
   @Override
   public void end(boolean cutShort) {
-    report(null, cutShort, null);
+    if (cutShort) {
+      report(null, /* asked= */ true, null);
+    }
     end();
   }
 

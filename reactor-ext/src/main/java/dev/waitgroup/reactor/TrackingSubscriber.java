@@ -16,9 +16,6 @@ import reactor.util.context.Context;
  */
 final class TrackingSubscriber<T> extends Holds
     implements CoreSubscriber<T>, Subscription, Scannable {
-  /** Gathers demand and cancellation for a source that waits for its turn. */
-  private static final class StandIn extends Operators.DeferredSubscription {}
-
   private final CorePublisher<T> source;
   private final CoreSubscriber<? super T> actual;
   private final Lease lease;
@@ -87,7 +84,19 @@ final class TrackingSubscriber<T> extends Holds
   /** May come before {@link #start} has told the subscriber. The later of the two subscribes. */
   void turnHasCome() {
     if (arriveSecond()) {
-      whileHeld(this::subscribeToSource);
+      whileHeld(this::subscribeForAbsentCaller);
+    }
+  }
+
+  /** Reactor throws fatal errors at whoever subscribes, who is no longer there to catch them. */
+  private void subscribeForAbsentCaller() {
+    try {
+      subscribeToSource();
+    } catch (Throwable thrown) {
+      if (ending() == BY_SOURCE) {
+        throw thrown;
+      }
+      onError(thrown);
     }
   }
 
@@ -123,7 +132,7 @@ final class TrackingSubscriber<T> extends Holds
   public void onSubscribe(Subscription subscription) {
     boolean open = true;
     if (upstream instanceof StandIn standIn) {
-      open = whileHeld(() -> standIn.set(subscription));
+      open = whileHeld(() -> standIn.replaceWith(subscription));
     } else if (Operators.validate(upstream, subscription)) {
       open = whileHeld(() -> announce(subscription));
     }
@@ -186,7 +195,7 @@ final class TrackingSubscriber<T> extends Holds
   @Override
   public void request(long demand) {
     Subscription subscription = upstream;
-    if (subscription != null && !(subscription instanceof StandIn && !Operators.validate(demand))) {
+    if (subscription != null) {
       // A synchronous source does its work inside this call.
       whileHeld(() -> subscription.request(demand));
     }

@@ -19,17 +19,20 @@ import kotlin.coroutines.resume
  * context element through which the coroutine finds its task, and the job's completion handler.
  *
  * ```
- * null -> continuation -> HAS_TURN -> BEGUN, where a continuation is a body that waits for its turn
- * any of the first three -> DROPPED
+ * null -> continuation -> HAS_TURN -> BEGUN    a continuation is a body that waits for its turn
+ * any of those three   -> DROPPED              the body never begins
+ * ASKING -> BEGUN | null                       for a start that is atomic unless it has to wait
  * ```
  */
 internal class CoroutineTask(private val startMode: CoroutineStart) :
     TaskDriver(),
     CoroutineContext.Element,
     (Throwable?) -> Unit {
-    private enum class Stage { HAS_TURN, BEGUN, DROPPED }
+    private enum class Stage { ASKING, HAS_TURN, BEGUN, DROPPED }
 
-    private val stage = AtomicReference<Any?>()
+    private val stage = AtomicReference<Any?>(
+        if (startMode == CoroutineStart.DEFAULT || startMode == CoroutineStart.LAZY) null else Stage.ASKING,
+    )
 
     // Each side writes one of these and then reads the other, so one of them cancels the job.
     @Volatile private var job: Job? = null
@@ -40,9 +43,11 @@ internal class CoroutineTask(private val startMode: CoroutineStart) :
 
     /** Follows admission. A lazy coroutine asks only once it is started, or it could hold up the line. */
     fun askForTurn() {
-        if (startMode == CoroutineStart.LAZY || !takeSlot()) return
-        val alwaysBegins = startMode != CoroutineStart.DEFAULT
-        stage.compareAndSet(null, if (alwaysBegins) Stage.BEGUN else Stage.HAS_TURN)
+        when (startMode) {
+            CoroutineStart.LAZY -> Unit
+            CoroutineStart.DEFAULT -> if (takeSlot()) stage.compareAndSet(null, Stage.HAS_TURN)
+            else -> stage.compareAndSet(Stage.ASKING, if (takeSlot()) Stage.BEGUN else null)
+        }
     }
 
     /** The builder and the body both call this, as either may come first. */
@@ -64,27 +69,37 @@ internal class CoroutineTask(private val startMode: CoroutineStart) :
             return scope.block()
         } catch (thrown: Throwable) {
             // Completion waits for the children's clean-up, which must not delay the siblings' stop.
-            val outcome = report(thrown, self.isCancelled && !thrown.isTurnedAway(), USUAL_PATH)
-            // Anything else would fail the parent.
-            val isAnswer = outcome == Outcome.CANCELLED && thrown !is CancellationException
+            val asked = self.isCancelled && !thrown.isTurnedAway()
+            val outcome = report(thrown, asked, USUAL_PATH)
+            // An answer in any other form would fail the parent.
+            val isAnswer =
+                (asked || isGroupCancelled) && outcome == Outcome.CANCELLED && thrown !is CancellationException
             throw if (isAnswer) cancellation().apply { addSuppressed(thrown) } else thrown
         }
     }
 
     /** The job has completed, its children included. */
     override fun invoke(cause: Throwable?) {
-        report(cause, cause is CancellationException && !cause.isTurnedAway(), USUAL_PATH)
+        if (cause != null) report(cause, cause is CancellationException && !cause.isTurnedAway(), USUAL_PATH)
         end()
     }
 
+    @Suppress("UNCHECKED_CAST")
     override fun start() {
-        val before = stage.getAndUpdate { if (it is Stage) it else Stage.HAS_TURN }
-        @Suppress("UNCHECKED_CAST")
-        (before as? CancellableContinuation<Unit>)?.resume(Unit)
+        val before = stage.getAndUpdate { if (it == Stage.DROPPED) it else Stage.HAS_TURN }
+        try {
+            (before as? CancellableContinuation<Unit>)?.resume(Unit)
+        } catch (refusal: Throwable) {
+            // The dispatcher threw, so the job can never complete, nor report this itself.
+            if (!stage.compareAndSet(Stage.HAS_TURN, Stage.DROPPED)) throw refusal
+            report(refusal, false, null)
+            afterStop()
+        }
     }
 
     override fun stop() {
-        if (stage.getAndUpdate { if (it == Stage.BEGUN) it else Stage.DROPPED } == Stage.BEGUN) cancelJob()
+        val now = stage.updateAndGet { if (it == Stage.BEGUN || it == Stage.ASKING) it else Stage.DROPPED }
+        if (now != Stage.DROPPED) cancelJob()
     }
 
     /** A job that has not begun only has awaiters to tell. Its dispatcher may have dropped it, so end it here. */

@@ -4,10 +4,13 @@ import dev.waitgroup.ScopeDriver
 import dev.waitgroup.TaskGroup
 import dev.waitgroup.coroutines.await
 import kotlinx.coroutines.CoroutineScope
+import kotlinx.coroutines.CoroutineStart
 import kotlinx.coroutines.Job
+import kotlinx.coroutines.async
 import kotlinx.coroutines.coroutineScope
 import kotlinx.coroutines.job
 import kotlinx.coroutines.joinAll
+import java.util.concurrent.atomic.AtomicBoolean
 import kotlin.coroutines.coroutineContext
 import kotlin.coroutines.resume
 import kotlin.coroutines.suspendCoroutine
@@ -39,21 +42,35 @@ internal class SuspendingScope : ScopeDriver() {
             if (cancellation != null) abort(cancellation.cause?.takeIf { caller?.isCancelled != true } ?: cancellation)
         }
         try {
-            return block(tasks()).also { outlastTheRest(self, watcher) }
-        } catch (thrown: Throwable) {
-            abort(thrown)
-            throw thrown
+            // A job of its own, so that the block does not find the watcher among its children.
+            return async(start = CoroutineStart.UNDISPATCHED) {
+                runCatching {
+                    block(tasks()).also { closeAfterTheRest(coroutineContext.job) }
+                }.onFailure(::abort).getOrThrow()
+            }.await()
         } finally {
             watcher.complete()
         }
     }
 
-    /** Keeps the job open, since tasks of any world may yet launch in it, and its children start tasks. */
-    private suspend fun outlastTheRest(self: Job, watcher: Job) {
+    /** A task that launched in a closed job would be born cancelled, so the group closes first. */
+    private suspend fun closeAfterTheRest(job: Job) {
+        outlastTheRest(job)
+        tasks().shutdown()
+        outlastTheRest(job)
+    }
+
+    /** Tasks of any world may launch children, and children may start tasks. */
+    private suspend fun outlastTheRest(job: Job) {
         do {
             tasks().await()
-            val children = self.children.filter { it !== watcher && !it.isCompleted }.toList()
+            // A task that ends during the look may have left a child behind.
+            val taskEnded = AtomicBoolean()
+            val listening = tasks().onTaskEnd { taskEnded.set(true) }
+            val children = job.children.filter { !it.isCompleted }.toList()
+            val quiet = children.isEmpty() && tasks().count() == 0 && !taskEnded.get()
+            listening.cancel()
             children.joinAll()
-        } while (children.isNotEmpty() || tasks().count() > 0)
+        } while (!quiet)
     }
 }
