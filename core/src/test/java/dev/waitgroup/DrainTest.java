@@ -1,23 +1,24 @@
 package dev.waitgroup;
 
-import java.util.List;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CancellationException;
-import java.util.stream.Stream;
-import java.util.stream.IntStream;
-import java.time.Duration;
-import java.time.temporal.ChronoUnit;
-import java.lang.ref.WeakReference;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
-import org.junit.jupiter.params.provider.EnumSource;
+import static dev.waitgroup.Threads.parked;
+import static dev.waitgroup.Threads.until;
+import static dev.waitgroup.Threads.untilCollected;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatNullPointerException;
 import static org.assertj.core.api.Assertions.tuple;
-import static dev.waitgroup.Threads.until;
-import static dev.waitgroup.Threads.parked;
-import static dev.waitgroup.Threads.untilCollected;
+
+import java.lang.ref.WeakReference;
+import java.time.Duration;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Stopping a service in one call. */
 class DrainTest extends Fixture {
@@ -42,7 +43,12 @@ class DrainTest extends Fixture {
   @EnumSource
   void waitsForWorkAndItsSecondStepAndIsThenClean(Way way) {
     tasks.enter("before the drain").fail(boom);
-    tasks.execute("job", paused::add, () -> TaskGroup.current().execute("second step", paused::add, () -> events.add("second step")));
+    tasks.execute(
+        "job",
+        paused::add,
+        () ->
+            TaskGroup.current()
+                .execute("second step", paused::add, () -> events.add("second step")));
     var report = way.drain(tasks, LONG, LONG);
     assertThat(tasks.tryEnter("late")).isNull();
     paused.remove().run();
@@ -68,9 +74,12 @@ class DrainTest extends Fixture {
     tasks.submit("slow", pool, this::blockUntilInterrupted);
     started.join();
     DrainReport report = way.drain(tasks, BRIEF, LONG).join();
-    assertThat(report.stragglers()).singleElement().satisfies(task -> assertThat(task.age()).isGreaterThanOrEqualTo(BRIEF));
+    assertThat(report.stragglers())
+        .singleElement()
+        .satisfies(task -> assertThat(task.age()).isGreaterThanOrEqualTo(BRIEF));
     assertThat(report.toString())
-        .matches("drained with losses: 0 failed, 1 cancelled, 1 running when the grace ended \\[slow \\(\\d+ ms\\)], 0 abandoned");
+        .matches(
+            "drained with losses: 0 failed, 1 cancelled, 1 running when the grace ended \\[slow \\(\\d+ ms\\)], 0 abandoned");
     assertThat(report.abandoned()).isEmpty();
     assertThat(report.isClean()).isFalse();
   }
@@ -89,7 +98,8 @@ class DrainTest extends Fixture {
   @Test
   void blockingDrainWaitsForShutdownActionsButOnlyForItsGrace() {
     Thread caller = Thread.currentThread();
-    failFast.onShutdown(() -> {
+    failFast.onShutdown(
+        () -> {
           until(() -> Threads.isParked(caller));
           events.add("ran");
         });
@@ -116,7 +126,11 @@ class DrainTest extends Fixture {
     task.fail(failure ? boom : new CancellationException());
     assertThat(reports)
         .map(CompletableFuture::join)
-        .extracting(DrainReport::failed, DrainReport::cancelled, DrainReport::stragglers, DrainReport::isClean)
+        .extracting(
+            DrainReport::failed,
+            DrainReport::cancelled,
+            DrainReport::stragglers,
+            DrainReport::isClean)
         .containsOnly(tuple(failure ? 1L : 0L, failure ? 0L : 1L, List.of(), false));
     assertThat(tasks.drainBlocking(LONG, LONG).isClean()).isTrue();
   }
@@ -134,16 +148,28 @@ class DrainTest extends Fixture {
             });
     for (int i = 0; i < 2; i++) {
       drainer.thread().interrupt();
-      until(() -> tasks.isCancelled() && !drainer.thread().isInterrupted() && Threads.isParked(drainer.thread()));
+      until(
+          () ->
+              tasks.isCancelled()
+                  && !drainer.thread().isInterrupted()
+                  && Threads.isParked(drainer.thread()));
     }
     task.close();
     drainer.join();
   }
 
   @Test
+  void taskThatIsCountedButNotYetListedMakesTheReportUnclean() {
+    tasks.supervisor.headcount.tryEnter(null);
+    assertThat(tasks.drainBlocking(Duration.ZERO, Duration.ZERO).isClean()).isFalse();
+  }
+
+  @Test
   void finishedDrainLeavesNoTimerBehind() {
     Task task = tasks.enter("task");
-    var report = new WeakReference<>(tasks.drainAsync(Duration.ofDays(1), LONG).thenApply(DrainReport::isClean));
+    var report =
+        new WeakReference<>(
+            tasks.drainAsync(Duration.ofDays(1), LONG).thenApply(DrainReport::isClean));
     task.close();
     untilCollected(report);
   }
@@ -153,7 +179,10 @@ class DrainTest extends Fixture {
   void reportNamesABoundedNumberOfTasks(int count) {
     IntStream.range(0, count).forEach(i -> tasks.enter("t" + i));
     String text = tasks.drainBlocking(Duration.ZERO, Duration.ZERO).toString();
-    assertThat(text).contains(count + " abandoned [t0 ", "t19 ").doesNotContain("t20").endsWith(count > 20 ? ", ...]" : " ms)]");
+    assertThat(text)
+        .contains(count + " abandoned [t0 ", "t19 ")
+        .doesNotContain("t20")
+        .endsWith(count > 20 ? ", ...]" : " ms)]");
   }
 
   @Test

@@ -1,14 +1,19 @@
 package dev.waitgroup;
 
-import java.util.List;
-import java.util.ArrayList;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
-import java.io.IOException;
-import org.junit.jupiter.api.Test;
-import dev.waitgroup.EndedTask.Outcome;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.waitgroup.EndedTask.Outcome;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.logging.LogRecord;
+import org.junit.jupiter.api.Test;
 
 /** The hooks, as the author of another adapter would use them. */
 class DriverTest extends Fixture {
@@ -39,7 +44,8 @@ class DriverTest extends Fixture {
   void failureIsRecordedThenDeliveredThenCancelsTheOthersButNotItself() {
     Task sibling = failFast.enter("sibling");
     driver.admit(failFast, "task");
-    Runnable deliver = () -> events.add(failFast.failure().taskName() + " " + sibling.isCancelled());
+    Runnable deliver =
+        () -> events.add(failFast.failure().taskName() + " " + sibling.isCancelled());
     assertThat(driver.report(boom, false, deliver)).isEqualTo(Outcome.FAILED);
     assertThat(events).containsExactly("task false");
     assertThat(driver.isGroupCancelled()).isTrue();
@@ -84,6 +90,9 @@ class DriverTest extends Fixture {
 
   @Test
   void driverServesOneTask() {
+    failFast.shutdown();
+    assertThatThrownBy(() -> driver.admit(failFast, "refused"))
+        .isInstanceOf(RejectedExecutionException.class);
     assertThatIllegalStateException().isThrownBy(driver::end);
     driver.admit(tasks, "task");
     assertThatIllegalStateException().isThrownBy(() -> driver.admit(tasks, "again"));
@@ -111,6 +120,35 @@ class DriverTest extends Fixture {
     scope.whenEnded(verdict::complete);
     assertThat(verdict.join()).hasMessage("task 'task' failed").hasNoSuppressedExceptions();
     assertThat(events).containsExactly("stop body");
+  }
+
+  @Test
+  void failureBehindACancellationOrAfterTheEndIsLogged() {
+    Exception late = new IOException("late");
+    scope.tasks().cancel();
+    scope.abort(boom);
+    scope.whenEnded(verdict::complete);
+    scope.abort(new InterruptedException());
+    scope.abort(late);
+    assertThat(verdict.join()).isInstanceOf(CancellationException.class);
+    assertThat(logged).extracting(LogRecord::getThrown).containsExactly(boom, late);
+  }
+
+  @Test
+  void abortAfterACleanEndChangesNothing() {
+    scope.whenEnded(verdict::complete);
+    scope.abort(boom);
+    assertThat(scope.tasks().isCancelled()).isFalse();
+    assertThat(logged).isEmpty();
+  }
+
+  @Test
+  void unaskedCancellationIsWorthOneWarning() {
+    Exception unasked = new CancellationException();
+    driver.admit(tasks, "task");
+    driver.report(unasked, false, null);
+    driver.report(unasked, false, null);
+    assertThat(logged).hasSize(1);
   }
 
   @Test

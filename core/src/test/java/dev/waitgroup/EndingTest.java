@@ -1,33 +1,34 @@
 package dev.waitgroup;
 
+import static dev.waitgroup.Threads.until;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
+import static org.assertj.core.api.Assertions.tuple;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.net.SocketException;
+import java.nio.channels.FileLockInterruptionException;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Executors;
 import java.util.concurrent.RejectedExecutionException;
-import java.util.stream.Stream;
-import java.util.logging.LogRecord;
 import java.util.logging.Level;
-import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.net.Socket;
-import java.net.ServerSocket;
-import java.net.InetAddress;
-import java.net.SocketException;
-import java.nio.channels.FileLockInterruptionException;
+import java.util.logging.LogRecord;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.api.condition.EnabledForJreRange;
 import org.junit.jupiter.api.condition.JRE;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.assertj.core.api.Assertions.catchThrowable;
-import static org.assertj.core.api.Assertions.tuple;
-import static dev.waitgroup.Threads.until;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
 
 /** Rules 1 to 4: what counts as an answer, who hears of what, and what a failure carries along. */
 class EndingTest extends Fixture {
@@ -52,7 +53,8 @@ class EndingTest extends Fixture {
       read.cancel(true);
       until(() -> failFast.count() == 1);
       assertThat(sibling.isCancelled()).isFalse();
-      assertThat(exceptionOf(read).getSuppressed()).hasExactlyElementsOfTypes(SocketException.class);
+      assertThat(exceptionOf(read).getSuppressed())
+          .hasExactlyElementsOfTypes(SocketException.class);
     }
   }
 
@@ -112,27 +114,32 @@ class EndingTest extends Fixture {
     tasks.submit("task", paused::add, () -> tasks.enter("further"));
     tasks.shutdown();
     runPaused();
-    assertThat(heard).singleElement().extracting(Throwable::getCause).isInstanceOf(RejectedExecutionException.class);
+    assertThat(heard)
+        .singleElement()
+        .extracting(Throwable::getCause)
+        .isInstanceOf(RejectedExecutionException.class);
   }
 
   @Test
   void errorFromCloseReachesTheHandlerAndLeavesTheOutcomeAlone() throws Exception {
     var future =
-        listenTo(tasks).submit(
-            "task",
-            pool,
-            () -> {
-              try (AutoCloseable resource = this::throwBoom) {
-                return blockUntilInterrupted();
-              }
-            });
+        listenTo(tasks)
+            .submit(
+                "task",
+                pool,
+                () -> {
+                  try (AutoCloseable resource = this::throwBoom) {
+                    return blockUntilInterrupted();
+                  }
+                });
     started.join();
     future.cancel(true);
     tasks.awaitBlocking();
     assertThat(heard).extracting(Throwable::getCause).containsExactly(boom);
     assertThat(ended).containsExactly("task CANCELLED");
     assertThat(exceptionOf(future)).hasMessage("the task was cancelled");
-    assertThat(exceptionOf(future).getSuppressed()).hasExactlyElementsOfTypes(InterruptedException.class);
+    assertThat(exceptionOf(future).getSuppressed())
+        .hasExactlyElementsOfTypes(InterruptedException.class);
   }
 
   @Test
@@ -169,7 +176,10 @@ class EndingTest extends Fixture {
     assertThat(logged)
         .extracting(LogRecord::getLevel, LogRecord::getMessage, LogRecord::getThrown)
         .containsExactly(
-            tuple(Level.WARNING, "task 'joiner' ended with a cancellation that nobody asked for", unasked));
+            tuple(
+                Level.WARNING,
+                "task 'joiner' ended with a cancellation that nobody asked for",
+                unasked));
   }
 
   @Test
@@ -227,7 +237,9 @@ class EndingTest extends Fixture {
   @Test
   void taskIsListedWhileItsHandlerRuns() {
     TaskGroup[] group = new TaskGroup[1];
-    group[0] = TaskGroup.create(failure -> events.add(group[0].count() + " " + group[0].running().get(0).name()));
+    group[0] =
+        TaskGroup.create(
+            failure -> events.add(group[0].count() + " " + group[0].running().get(0).name()));
     group[0].enter("failing").fail(boom);
     assertThat(events).containsExactly("1 failing");
     assertThat(group[0].running()).isEmpty();

@@ -1,14 +1,15 @@
 package dev.waitgroup;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
+import static org.assertj.core.api.Assertions.assertThatNullPointerException;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.assertj.core.api.Assertions.assertThatNullPointerException;
-import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 
 /** execute, executor and current. */
 class ExecutorTest extends Fixture {
@@ -23,7 +24,13 @@ class ExecutorTest extends Fixture {
   @Test
   void executorRunsWhatItAcceptedInterruptedAfterACancel() {
     Executor executor = listenTo(tasks).limitedTo(1).executor("job", paused::add);
-    var jobs = Stream.generate(() -> CompletableFuture.supplyAsync(() -> Thread.currentThread().isInterrupted(), executor)).limit(2).toList();
+    var jobs =
+        Stream.generate(
+                () ->
+                    CompletableFuture.supplyAsync(
+                        () -> Thread.currentThread().isInterrupted(), executor))
+            .limit(2)
+            .toList();
     tasks.execute("dropped", paused::add, () -> events.add("ran"));
     tasks.cancel();
     assertThat(tasks.count()).isEqualTo(2);
@@ -31,12 +38,16 @@ class ExecutorTest extends Fixture {
     assertThat(jobs).allSatisfy(job -> assertThat(job).isCompletedWithValue(true));
     assertThat(ended).containsExactly("dropped CANCELLED", "job CANCELLED", "job CANCELLED");
     assertThat(events).isEmpty();
-    assertThatThrownBy(() -> executor.execute(() -> {})).isInstanceOf(RejectedExecutionException.class);
+    assertThatThrownBy(() -> executor.execute(() -> {}))
+        .isInstanceOf(RejectedExecutionException.class);
   }
 
   @Test
   void executorsRunningJobIsInterrupted() {
-    tasks.executor("job", Runnable::run).execute(() -> {
+    tasks
+        .executor("job", Runnable::run)
+        .execute(
+            () -> {
               events.add("before: " + Thread.interrupted());
               tasks.cancel();
               events.add("after: " + Thread.interrupted());
@@ -46,12 +57,15 @@ class ExecutorTest extends Fixture {
 
   @Test
   void currentIsTheInnermostTasksFollowUps() {
-    tasks.limitedTo(1).submit(
+    tasks
+        .limitedTo(1)
+        .submit(
             "outer",
             Runnable::run,
             () -> {
               tasks.shutdown();
-              assertThat(failFast.submit("inner", Runnable::run, TaskGroup::current).join().root()).isSameAs(failFast);
+              assertThat(failFast.submit("inner", Runnable::run, TaskGroup::current).join().root())
+                  .isSameAs(failFast);
               TaskScope.run(scope -> TaskGroup.current()).enter("follow-up");
               return null;
             })

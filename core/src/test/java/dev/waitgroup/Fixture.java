@@ -1,20 +1,21 @@
 package dev.waitgroup;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayDeque;
 import java.util.List;
 import java.util.Queue;
-import java.util.ArrayDeque;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
-import java.util.logging.Logger;
 import java.util.logging.LogRecord;
-import java.time.Duration;
-import java.io.IOException;
+import java.util.logging.Logger;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
-import static org.assertj.core.api.Assertions.assertThat;
 
 /** What the tests of the task layer share: a group, those who hear of it, and places to run. */
 abstract class Fixture {
@@ -57,11 +58,11 @@ abstract class Fixture {
     }
   }
 
-  <T> T throwBoom() throws Exception {
+  Object throwBoom() throws Exception {
     throw boom;
   }
 
-  <T> T blockUntilInterrupted() throws InterruptedException {
+  Object blockUntilInterrupted() throws InterruptedException {
     started.complete(null);
     new CountDownLatch(1).await();
     throw new AssertionError();

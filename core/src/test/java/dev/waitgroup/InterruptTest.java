@@ -1,18 +1,20 @@
 package dev.waitgroup;
 
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.TimeUnit;
+import static dev.waitgroup.Threads.spawn;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.io.InterruptedIOException;
 import java.util.concurrent.Callable;
-import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.SynchronousQueue;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 import org.junit.jupiter.params.provider.EnumSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.catchThrowable;
-import static dev.waitgroup.Threads.spawn;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Rule 5: we deliver our interrupt once, and clear only ours. */
 class InterruptTest extends Fixture {
@@ -21,7 +23,9 @@ class InterruptTest extends Fixture {
   @Test
   void interruptThatWasThereAtTheStartSurvivesACancel() {
     Thread.currentThread().interrupt();
-    inline(tasks, () -> {
+    inline(
+        tasks,
+        () -> {
           Thread.interrupted();
           tasks.cancel();
         });
@@ -30,8 +34,12 @@ class InterruptTest extends Fixture {
 
   @Test
   void interruptThatWasThereWhenWeInterruptedSurvivesEveryEnclosingTask() {
-    inline(other, () -> {
-          inline(tasks, () -> {
+    inline(
+        other,
+        () -> {
+          inline(
+              tasks,
+              () -> {
                 Thread.currentThread().interrupt();
                 tasks.cancel();
               });
@@ -59,17 +67,35 @@ class InterruptTest extends Fixture {
     failFast.enter("elsewhere").fail(new InterruptedException());
     inline(tasks, () -> failFast.enter("refused"));
     inline(tasks, failFast::awaitUninterruptibly);
-    tasks.submit("on a worker", paused::add, () -> { throw new InterruptedException(); });
+    tasks.submit(
+        "on a worker",
+        paused::add,
+        () -> {
+          throw new InterruptedException();
+        });
     runPaused();
-    assertThat(heard).hasSize(3);
+    inline(tasks, CompletableFuture.failedFuture(new InterruptedException())::join);
+    tasks.submit(
+        "get", Runnable::run, CompletableFuture.failedFuture(new InterruptedException())::get);
+    tasks.submit(
+        "time-out",
+        Runnable::run,
+        () -> {
+          throw new InterruptedIOException("timeout");
+        });
+    assertThat(heard).hasSize(6);
     assertThat(Thread.interrupted()).isFalse();
   }
 
   @ParameterizedTest
   @ValueSource(booleans = {true, false})
   void nestedTasksThatAreBothCancelledLeaveNoInterrupt(boolean innerFirst) {
-    inline(other, () -> {
-          inline(tasks, () -> {
+    inline(
+        other,
+        () -> {
+          inline(
+              tasks,
+              () -> {
                 (innerFirst ? tasks : other).cancel();
                 (innerFirst ? other : tasks).cancel();
               });
@@ -81,7 +107,9 @@ class InterruptTest extends Fixture {
 
   @Test
   void othersInterruptAfterAnInnerTaskWasCancelledSurvives() {
-    inline(other, () -> {
+    inline(
+        other,
+        () -> {
           inline(tasks, tasks::cancel);
           Thread.currentThread().interrupt();
           other.cancel();
@@ -91,8 +119,12 @@ class InterruptTest extends Fixture {
 
   @Test
   void enclosingTasksInterruptSurvivesAnInnerTaskThatSwallowsIt() {
-    inline(other, () -> {
-          inline(tasks, () -> {
+    inline(
+        other,
+        () -> {
+          inline(
+              tasks,
+              () -> {
                 other.cancel();
                 Thread.interrupted();
               });
@@ -121,20 +153,31 @@ class InterruptTest extends Fixture {
   }
 
   /** When the follow-up takes the request's interrupt, relative to getting its own. */
-  enum Timing { NOT_AT_ALL, BEFORE, BEFORE_AND_RETURNS }
+  enum Timing {
+    NOT_AT_ALL,
+    BEFORE,
+    BEFORE_AND_RETURNS
+  }
 
   @ParameterizedTest
   @EnumSource
   void enteredTaskIsInterruptedThoughItsFollowUpRanOnItsThread(Timing timing) {
     var saturated =
-        new ThreadPoolExecutor(1, 1, 0, TimeUnit.SECONDS, new SynchronousQueue<>(), new ThreadPoolExecutor.CallerRunsPolicy());
+        new ThreadPoolExecutor(
+            1,
+            1,
+            0,
+            TimeUnit.SECONDS,
+            new SynchronousQueue<>(),
+            new ThreadPoolExecutor.CallerRunsPolicy());
     saturated.execute(proceed::join);
     CompletableFuture<Void> taken = new CompletableFuture<>();
     AtomicBoolean cancelReturned = new AtomicBoolean();
     Callable<Object> followUp =
         () -> {
           if (timing != Timing.NOT_AT_ALL) {
-            catchThrowable(this::blockUntilInterrupted);
+            assertThatThrownBy(this::blockUntilInterrupted)
+                .isInstanceOf(InterruptedException.class);
             if (timing == Timing.BEFORE_AND_RETURNS) {
               return null;
             }

@@ -1,19 +1,20 @@
 package dev.waitgroup;
 
+import static dev.waitgroup.Threads.race;
+import static dev.waitgroup.Threads.uncaughtDuring;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.stream.Stream;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
-import static dev.waitgroup.Threads.uncaughtDuring;
-import static dev.waitgroup.Threads.race;
 
 /** Limited views. */
 class LimitTest extends Fixture {
@@ -62,9 +63,23 @@ class LimitTest extends Fixture {
   }
 
   @Test
+  void whoeverHearsOfAResultFindsRoomForTheNextTask() {
+    TaskGroup tight = tasks.limitedTo(1, 0).limitedTo(1, 0);
+    var second =
+        tight
+            .submit("first", paused::add, () -> 1)
+            .thenCompose(first -> tight.submit("second", paused::add, () -> 2));
+    runPaused();
+    assertThat(second).isCompletedWithValue(2);
+    hold(tight, "third");
+    assertThatThrownBy(() -> hold(tight, "fourth")).hasMessageContaining("bound");
+  }
+
+  @Test
   void slotIsHeldUntilCancelledWorkHasReallyEnded() {
     CompletableFuture<?>[] self = new CompletableFuture<?>[1];
-    self[0] = one.submit("first", paused::add, () -> self[0].cancel(true) && events.add("cleaned up"));
+    self[0] =
+        one.submit("first", paused::add, () -> self[0].cancel(true) && events.add("cleaned up"));
     hold(one, "second");
     runPaused();
     assertThat(events).containsExactly("cleaned up", "second");
@@ -79,7 +94,8 @@ class LimitTest extends Fixture {
     first.complete(null);
     tasks.cancel();
     assertThat(events).containsExactly("first", "second");
-    assertThat(ended).containsExactlyInAnyOrder("first SUCCEEDED", "second CANCELLED", "third CANCELLED");
+    assertThat(ended)
+        .containsExactlyInAnyOrder("first SUCCEEDED", "second CANCELLED", "third CANCELLED");
   }
 
   @Test
@@ -114,7 +130,8 @@ class LimitTest extends Fixture {
   @Test
   void refusingExecutorIsUndoneAtOnceButFailsATaskThatWaited() {
     pool.shutdown();
-    assertThatThrownBy(() -> listenTo(one).submit("at once", pool, () -> 1)).isInstanceOf(RejectedExecutionException.class);
+    assertThatThrownBy(() -> listenTo(one).submit("at once", pool, () -> 1))
+        .isInstanceOf(RejectedExecutionException.class);
     Task holder = one.enter("holder");
     var waited = one.submit("waited", pool, () -> 1);
     holder.close();
@@ -131,7 +148,8 @@ class LimitTest extends Fixture {
     int line = Scenarios.DEEP ? 1_000_000 : 30_000;
     Task holder = one.enter("holder");
     AtomicInteger next = new AtomicInteger();
-    IntStream.range(0, line).forEach(i -> view.execute("task", Runnable::run, () -> next.compareAndSet(i, i + 1)));
+    IntStream.range(0, line)
+        .forEach(i -> view.execute("task", Runnable::run, () -> next.compareAndSet(i, i + 1)));
     assertThat(uncaughtDuring(holder::close)).isEmpty();
     assertThat(next).hasValue(line);
     assertThat(tasks.count()).isZero();
@@ -143,7 +161,10 @@ class LimitTest extends Fixture {
     AtomicInteger inline = new AtomicInteger();
     for (int i = 0; i < 40; i++) {
       int before = i;
-      one.execute("task", Runnable::run, () -> {
+      one.execute(
+          "task",
+          Runnable::run,
+          () -> {
             new WaitGroup().onZero(inline::incrementAndGet);
             assertThat(inline).hasValue(before + 1);
           });
@@ -195,7 +216,10 @@ class LimitTest extends Fixture {
         () -> {
           for (int i = 0; i < 2_000; i++) {
             var future =
-                three.submit("task", pool, () -> {
+                three.submit(
+                    "task",
+                    pool,
+                    () -> {
                       most.accumulateAndGet(inside.incrementAndGet(), Math::max);
                       return inside.decrementAndGet();
                     });
@@ -207,7 +231,9 @@ class LimitTest extends Fixture {
     race(storm, storm, storm);
     assertThat(tasks.awaitBlocking(LONG)).isTrue();
     assertThat(most).hasValueBetween(1, 3);
-    assertThat(Stream.generate(() -> three.tryEnter("probe")).takeWhile(task -> task != null).limit(9)).hasSize(3);
+    assertThat(
+            Stream.generate(() -> three.tryEnter("probe")).takeWhile(task -> task != null).limit(9))
+        .hasSize(3);
   }
 
   @Test
@@ -215,7 +241,8 @@ class LimitTest extends Fixture {
     assertThatIllegalArgumentException().isThrownBy(() -> tasks.limitedTo(0));
     assertThatIllegalArgumentException().isThrownBy(() -> tasks.limitedTo(1, -1));
     assertThat(tasks.limitedTo(1, 0).tryEnter("smallest")).isNotNull();
-    assertThat(tasks.limitedTo(Integer.MAX_VALUE, Integer.MAX_VALUE - 1).tryEnter("largest")).isNotNull();
+    assertThat(tasks.limitedTo(Integer.MAX_VALUE, Integer.MAX_VALUE - 1).tryEnter("largest"))
+        .isNotNull();
   }
 
   /** Starts a task that notes its start, and ends when the result is completed. */

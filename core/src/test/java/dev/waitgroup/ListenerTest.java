@@ -1,17 +1,18 @@
 package dev.waitgroup;
 
-import java.util.List;
-import java.util.ArrayList;
-import java.time.Duration;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
-import dev.waitgroup.EndedTask.Outcome;
+import static dev.waitgroup.Threads.uncaughtDuring;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatNullPointerException;
 import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.assertj.core.api.Assertions.tuple;
-import static dev.waitgroup.Threads.uncaughtDuring;
+
+import dev.waitgroup.EndedTask.Outcome;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** onTaskEnd and onShutdown. */
 class ListenerTest extends Fixture {
@@ -42,7 +43,8 @@ class ListenerTest extends Fixture {
             tuple("c", Outcome.CANCELLED, null),
             tuple("d", Outcome.CANCELLED, null),
             tuple("e", Outcome.REFUSED, refusal));
-    assertThat(all.get(0).duration()).isBetween(Duration.ofNanos(1), Duration.ofNanos(System.nanoTime() - before));
+    assertThat(all.get(0).duration())
+        .isBetween(Duration.ofNanos(1), Duration.ofNanos(System.nanoTime() - before));
     assertThat(all.get(5)).hasToString("f REFUSED (0 ms)");
   }
 
@@ -63,9 +65,15 @@ class ListenerTest extends Fixture {
   @Test
   void listenerOrActionThatThrowsStrandsNobody() {
     Error error = new Error("broken");
-    tasks.onTaskEnd(task -> { throw error; });
+    tasks.onTaskEnd(
+        task -> {
+          throw error;
+        });
     tasks.onShutdown(listenTo(tasks).enter("loop")::close);
-    tasks.onShutdown(() -> { throw error; });
+    tasks.onShutdown(
+        () -> {
+          throw error;
+        });
     assertThat(uncaughtDuring(tasks::shutdown)).containsExactly(error, error);
     assertThat(ended).containsExactly("loop SUCCEEDED");
     assertThat(tasks.count()).isZero();

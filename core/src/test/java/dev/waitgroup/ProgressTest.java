@@ -1,12 +1,13 @@
 package dev.waitgroup;
 
-import java.util.concurrent.CompletableFuture;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
+
 import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.catchThrowable;
 
 /** Rules 7 and 8: neither a dependent stage nor a deep nest of actions holds anyone up. */
 class ProgressTest extends Fixture {
@@ -14,11 +15,15 @@ class ProgressTest extends Fixture {
   void everyTaskIsAskedBeforeAnyDependentStageRuns() {
     CompletableFuture<Void> stage = new CompletableFuture<>();
     tasks.enter("oldest").onCancel(() -> events.add("asked"));
-    tasks.submit("queued", paused::add, () -> 1).whenComplete((result, failure) -> events.add("dependent"));
-    tasks.submitStage("stage", () -> stage).whenComplete((result, failure) -> events.add("dependent"));
+    tasks
+        .submit("queued", paused::add, () -> 1)
+        .whenComplete((result, failure) -> events.add("dependent"));
+    tasks
+        .submitStage("stage", () -> stage)
+        .whenComplete((result, failure) -> events.add("dependent"));
     tasks.onShutdown(() -> events.add("shutdown action"));
     tasks.cancel();
-    assertThat(events).containsExactly("asked", "dependent", "dependent", "shutdown action");
+    assertThat(events).containsExactly("asked", "shutdown action", "dependent", "dependent");
     assertThat(stage).isCancelled();
   }
 

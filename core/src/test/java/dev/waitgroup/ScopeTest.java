@@ -1,28 +1,29 @@
 package dev.waitgroup;
 
+import static dev.waitgroup.Threads.spawn;
+import static dev.waitgroup.Threads.until;
+import static dev.waitgroup.Threads.untilCollected;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatNullPointerException;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
+
+import java.io.IOException;
+import java.lang.ref.WeakReference;
+import java.time.Duration;
+import java.time.temporal.ChronoUnit;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.IntStream;
-import java.time.Duration;
-import java.time.temporal.ChronoUnit;
-import java.io.IOException;
-import java.lang.ref.WeakReference;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 import org.junit.jupiter.params.provider.EnumSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.assertj.core.api.Assertions.assertThatNullPointerException;
-import static org.assertj.core.api.Assertions.catchThrowable;
-import static dev.waitgroup.Threads.until;
-import static dev.waitgroup.Threads.spawn;
-import static dev.waitgroup.Threads.untilCollected;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** A scope ends only when every task has, and returns only if nothing was lost. */
 class ScopeTest extends Fixture {
@@ -36,7 +37,10 @@ class ScopeTest extends Fixture {
             scope -> {
               group.set(scope);
               scope.onShutdown(() -> events.add("shut down"));
-              scope.submit("first", pool, () -> {
+              scope.submit(
+                  "first",
+                  pool,
+                  () -> {
                     until(() -> Threads.isParked(caller));
                     return scope.submit("second", pool, () -> events.add("second"));
                   });
@@ -53,7 +57,9 @@ class ScopeTest extends Fixture {
     Boolean cancelled =
         TaskScope.run(
             scope -> {
-              scope.submit("queued", paused::add, () -> 1).completeExceptionally(new CancellationException());
+              scope
+                  .submit("queued", paused::add, () -> 1)
+                  .completeExceptionally(new CancellationException());
               var loser = scope.submit("loser", pool, this::blockUntilInterrupted);
               started.join();
               return loser.cancel(true);
@@ -61,7 +67,14 @@ class ScopeTest extends Fixture {
     assertThat(cancelled).isTrue();
   }
 
-  enum Trip { NOTHING, ITS_FUTURE, A_SIBLINGS_FUTURE, A_REFUSAL, A_WAIT, AN_INTERRUPT }
+  enum Trip {
+    NOTHING,
+    ITS_FUTURE,
+    A_SIBLINGS_FUTURE,
+    A_REFUSAL,
+    A_WAIT,
+    AN_INTERRUPT
+  }
 
   @ParameterizedTest
   @EnumSource
@@ -80,7 +93,10 @@ class ScopeTest extends Fixture {
                 case AN_INTERRUPT -> blockUntilInterrupted();
               };
             });
-    assertThat(thrown).hasMessage("task 'broken' failed").hasCause(boom).hasNoSuppressedExceptions();
+    assertThat(thrown)
+        .hasMessage("task 'broken' failed")
+        .hasCause(boom)
+        .hasNoSuppressedExceptions();
   }
 
   @Test
@@ -105,7 +121,10 @@ class ScopeTest extends Fixture {
               return "2 of 10";
             });
     assertThat(thrown).isInstanceOf(CancellationException.class);
-    assertThat(thrown.getSuppressed()).singleElement().extracting(Throwable::getCause).isSameAs(boom);
+    assertThat(thrown.getSuppressed())
+        .singleElement()
+        .extracting(Throwable::getCause)
+        .isSameAs(boom);
   }
 
   @Test
@@ -120,8 +139,15 @@ class ScopeTest extends Fixture {
             });
     assertThat(thrown).isSameAs(own);
     assertThat(own.getSuppressed()).singleElement().extracting(Throwable::getCause).isSameAs(boom);
-    assertThat(thrownBy(scope -> throwBoom())).isInstanceOf(CompletionException.class).hasCause(boom);
-    assertThat(thrownBy(scope -> { throw new LinkageError(); })).isInstanceOf(LinkageError.class);
+    assertThat(thrownBy(scope -> throwBoom()))
+        .isInstanceOf(CompletionException.class)
+        .hasCause(boom);
+    assertThat(
+            thrownBy(
+                scope -> {
+                  throw new LinkageError();
+                }))
+        .isInstanceOf(LinkageError.class);
     assertThatThrownBy(() -> TaskScope.run(LONG, scope -> proceed.get(0, TimeUnit.SECONDS)))
         .isInstanceOf(CompletionException.class)
         .hasCauseInstanceOf(TimeoutException.class);
@@ -130,17 +156,26 @@ class ScopeTest extends Fixture {
   @Test
   void bodysLaterExceptionAndItsCleanUpErrorAreSuppressed() {
     Exception later = new IOException("later");
-    assertThat(thrownBy(scope -> {
-                  scope.enter("broken").fail(boom);
-                  throw later;
-                }).getSuppressed())
+    assertThat(
+            thrownBy(
+                    scope -> {
+                      scope.enter("broken").fail(boom);
+                      throw later;
+                    })
+                .getSuppressed())
         .containsExactly(later);
-    assertThat(thrownBy(scope -> {
-                  try (AutoCloseable resource = () -> { throw later; }) {
-                    scope.enter("broken").fail(boom);
-                    return blockUntilInterrupted();
-                  }
-                }).getSuppressed())
+    assertThat(
+            thrownBy(
+                    scope -> {
+                      try (AutoCloseable resource =
+                          () -> {
+                            throw later;
+                          }) {
+                        scope.enter("broken").fail(boom);
+                        return blockUntilInterrupted();
+                      }
+                    })
+                .getSuppressed())
         .containsExactly(later);
   }
 
@@ -210,15 +245,21 @@ class ScopeTest extends Fixture {
                         Thread.sleep(10);
                       }
                     }));
-    assertThat(thrown).isInstanceOf(TimeoutException.class).hasNoSuppressedExceptions().hasStackTraceContaining("ScopeTest");
-    assertThat(Duration.ofNanos(System.nanoTime() - start)).isGreaterThanOrEqualTo(Duration.ofMillis(50));
+    assertThat(thrown)
+        .isInstanceOf(TimeoutException.class)
+        .hasNoSuppressedExceptions()
+        .hasStackTraceContaining("ScopeTest");
+    assertThat(Duration.ofNanos(System.nanoTime() - start))
+        .isGreaterThanOrEqualTo(Duration.ofMillis(50));
     assertThat(group.get().count()).isZero();
   }
 
   @Test
   void hugeTimeoutWaitsAndLeavesNoTimerBehind() throws Exception {
     untilCollected(
-        TaskScope.run(ChronoUnit.FOREVER.getDuration(), scope -> scope.submit("task", Runnable::run, () -> new WeakReference<>(scope)).join()));
+        TaskScope.run(
+            ChronoUnit.FOREVER.getDuration(),
+            scope -> scope.submit("task", Runnable::run, () -> new WeakReference<>(scope)).join()));
   }
 
   @ParameterizedTest
@@ -229,11 +270,14 @@ class ScopeTest extends Fixture {
         thrownBy(
             scope -> {
               Task sibling = scope.enter("sibling");
-              sibling.onCancel(() -> {
-                    events.add(Thread.currentThread().getName() + " " + Thread.currentThread().isDaemon());
+              sibling.onCancel(
+                  () -> {
+                    events.add(
+                        Thread.currentThread().getName() + " " + Thread.currentThread().isDaemon());
                     sibling.close();
                   });
-              slow.set(scope.submit("slow", running ? pool : paused::add, this::blockUntilInterrupted));
+              slow.set(
+                  scope.submit("slow", running ? pool : paused::add, this::blockUntilInterrupted));
               if (running) {
                 started.join();
               }
@@ -247,7 +291,11 @@ class ScopeTest extends Fixture {
   @Test
   void outerDeadlineStopsAnInnerScope() {
     assertThatThrownBy(
-            () -> TaskScope.run(Duration.ofMillis(50), outer -> TaskScope.map(List.of(1, 2), 1, pool, item -> blockUntilInterrupted())))
+            () ->
+                TaskScope.run(
+                    Duration.ofMillis(50),
+                    outer ->
+                        TaskScope.map(List.of(1, 2), 1, pool, item -> blockUntilInterrupted())))
         .isInstanceOf(TimeoutException.class)
         .hasNoSuppressedExceptions();
   }

@@ -1,13 +1,14 @@
 package dev.waitgroup;
 
+import static dev.waitgroup.Threads.uncaughtDuring;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
+import static org.assertj.core.api.Assertions.assertThatNullPointerException;
+
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatNullPointerException;
-import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
-import static dev.waitgroup.Threads.uncaughtDuring;
 
 /** Tasks that last until a stage completes. */
 class StageTest extends Fixture {
@@ -33,7 +34,12 @@ class StageTest extends Fixture {
   void failureOfTheStageOrOfItsStartIsTheTasks() {
     var dependent = tasks.submitStage("dependent", () -> stage.thenApply(String::length));
     stage.completeExceptionally(boom);
-    var throwing = tasks.submitStage("throwing", this::throwBoom);
+    var throwing =
+        tasks.submitStage(
+            "throwing",
+            () -> {
+              throw boom;
+            });
     var absent = tasks.submitStage("absent", () -> null);
     assertThat(exceptionOf(dependent)).isSameAs(boom);
     assertThat(exceptionOf(throwing)).isSameAs(boom);

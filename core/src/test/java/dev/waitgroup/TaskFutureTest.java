@@ -1,24 +1,30 @@
 package dev.waitgroup;
 
+import static dev.waitgroup.Threads.untilCollected;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.lang.ref.WeakReference;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
-import java.io.IOException;
-import java.lang.ref.WeakReference;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import static dev.waitgroup.Threads.untilCollected;
 
 /** Rule 6: a future that is already complete still controls its work. */
 class TaskFutureTest extends Fixture {
   enum Outside {
-    TIMEOUT, EXCEPTION, CANCELLATION, OBTRUSION, FAILING_SUPPLIER, CANCEL_WITHOUT_INTERRUPT;
+    TIMEOUT,
+    EXCEPTION,
+    CANCELLATION,
+    OBTRUSION,
+    FAILING_SUPPLIER,
+    CANCEL_WITHOUT_INTERRUPT;
 
     void fail(CompletableFuture<Object> future) {
       switch (this) {
@@ -26,7 +32,9 @@ class TaskFutureTest extends Fixture {
         case EXCEPTION -> assertThat(future.completeExceptionally(new IOException())).isTrue();
         case CANCELLATION -> future.completeExceptionally(new CancellationException());
         case OBTRUSION -> future.obtrudeException(new IOException());
-        case FAILING_SUPPLIER -> assertThat(future.completeAsync(() -> List.of().get(0), Runnable::run)).isSameAs(future);
+        case FAILING_SUPPLIER ->
+            assertThat(future.completeAsync(() -> List.of().get(0), Runnable::run))
+                .isSameAs(future);
         case CANCEL_WITHOUT_INTERRUPT -> future.cancel(false);
       }
       assertThat(exceptionOf(future)).isNotNull();
@@ -71,7 +79,8 @@ class TaskFutureTest extends Fixture {
     Outside.TIMEOUT.fail(future);
     assertThat(future.cancel(true)).isFalse();
     tasks.awaitBlocking();
-    assertThat(exceptionOf(future).getSuppressed()).hasExactlyElementsOfTypes(InterruptedException.class);
+    assertThat(exceptionOf(future).getSuppressed())
+        .hasExactlyElementsOfTypes(InterruptedException.class);
   }
 
   @Test
@@ -90,14 +99,20 @@ class TaskFutureTest extends Fixture {
 
   @Test
   void keptFutureHoldsNeitherItsWorkNorItsThread() {
-    var future = tasks.submit("task", job -> new Thread(job).start(), () -> new WeakReference<>(Thread.currentThread()));
+    var future =
+        tasks.submit(
+            "task",
+            job -> new Thread(job).start(),
+            () -> new WeakReference<>(Thread.currentThread()));
     untilCollected(future.join());
     assertThat(future).isDone();
   }
 
   private void duringWork(Consumer<CompletableFuture<Object>> action) {
     AtomicReference<CompletableFuture<Object>> self = new AtomicReference<>();
-    self.set(listenTo(tasks).submit("task", paused::add, Executors.callable(() -> action.accept(self.get()))));
+    self.set(
+        listenTo(tasks)
+            .submit("task", paused::add, Executors.callable(() -> action.accept(self.get()))));
     runPaused();
   }
 }

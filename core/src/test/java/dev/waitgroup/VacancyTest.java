@@ -1,12 +1,13 @@
 package dev.waitgroup;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.util.List;
 import java.util.concurrent.Future;
-import java.util.stream.Stream;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.openjdk.jol.info.GraphLayout;
-import static org.assertj.core.api.Assertions.assertThat;
 
 /** Back-pressure through whenVacant. */
 class VacancyTest extends Fixture {
@@ -27,7 +28,10 @@ class VacancyTest extends Fixture {
   @Test
   void producerThatTakesTheSlotSendsTheOthersBackToWaiting() {
     Task holder = one.enter("holder");
-    var producers = Stream.generate(() -> one.whenVacant().thenApply(vacant -> one.enter("next"))).limit(2).toList();
+    var producers =
+        Stream.generate(() -> one.whenVacant().thenApply(vacant -> one.enter("next")))
+            .limit(2)
+            .toList();
     holder.close();
     assertThat(producers).filteredOn(Future::isDone).hasSize(1);
     producers.stream().filter(Future::isDone).findAny().orElseThrow().join().close();
@@ -61,6 +65,17 @@ class VacancyTest extends Fixture {
   }
 
   @Test
+  void completesWhenTheSponsorOfItsViewEnds() {
+    Task request = tasks.enter("request");
+    TaskGroup followUps = request.followUps().limitedTo(1);
+    followUps.enter("holder");
+    tasks.shutdown();
+    var vacant = followUps.whenVacant();
+    request.close();
+    assertThat(vacant).isCompleted();
+  }
+
+  @Test
   void waitsThatEndLeaveNothingBehind() {
     for (int i = 0; i < 100; i++) {
       Task holder = one.enter("holder");
@@ -69,7 +84,9 @@ class VacancyTest extends Fixture {
     }
     one.enter("holder");
     IntStream.range(0, 100).forEach(i -> one.whenVacant().cancel(false));
-    assertThat(GraphLayout.parseInstance(tasks.supervisor.refusing, one.admission.budget().vacant).getClasses())
+    assertThat(
+            GraphLayout.parseInstance(tasks.supervisor.refusing, one.admission.budget().vacant)
+                .getClasses())
         .doesNotContain(Waiter.class);
   }
 }

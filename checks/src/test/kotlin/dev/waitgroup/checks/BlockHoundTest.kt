@@ -1,13 +1,18 @@
 package dev.waitgroup.checks
 
+import dev.waitgroup.DrainReport
 import dev.waitgroup.TaskFailedException
 import dev.waitgroup.TaskGroup
 import dev.waitgroup.WaitGroup
+import dev.waitgroup.coroutines.async
 import dev.waitgroup.coroutines.await
 import dev.waitgroup.coroutines.launch
+import dev.waitgroup.coroutines.taskScope
 import dev.waitgroup.reactor.TaskGroups
 import dev.waitgroup.reactor.WaitGroups
 import kotlinx.coroutines.Dispatchers
+import kotlinx.coroutines.async
+import kotlinx.coroutines.awaitAll
 import kotlinx.coroutines.awaitCancellation
 import kotlinx.coroutines.launch
 import kotlinx.coroutines.runBlocking
@@ -75,6 +80,30 @@ class BlockHoundTest {
             tasks.await()
         }
         assertThat(group.count() + tasks.count()).isZero()
+    }
+
+    @Test
+    fun `scopes, limits and drains do not block`() {
+        val service = TaskGroup.create()
+        val four = service.limitedTo(4)
+        val report = onParallel {
+            TaskGroups.scope { tasks ->
+                val limited = tasks.limitedTo(4)
+                Flux.range(0, 2_000).parallel().runOn(Schedulers.parallel()).flatMap {
+                    TaskGroups.launch(four, "stuck", Mono.never<Int>())
+                    four.whenVacant().cancel(false)
+                    limited.submitStage("stage") { Mono.just(it).publishOn(Schedulers.parallel()).toFuture() }
+                    TaskGroups.track(limited, "tracked", Mono.just(it).publishOn(Schedulers.parallel()))
+                }.then()
+            }.then(Mono.fromFuture { service.drainAsync(Duration.ofMillis(1), Duration.ofMinutes(1)) })
+        }
+        val sum = runBlocking(Dispatchers.Default) {
+            taskScope { tasks ->
+                val limited = tasks.limitedTo(4)
+                List(2_000) { async(limited, "task") { 1.also { yield() } } }.awaitAll().sum()
+            }
+        }
+        assertThat(listOf((report as DrainReport).cancelled(), sum.toLong())).containsOnly(2_000)
     }
 
     private fun onParallel(work: () -> Mono<out Any>) = Mono.defer(work).subscribeOn(Schedulers.parallel()).block()
