@@ -16,6 +16,7 @@
     <module>core</module>
     <module>kotlin-ext</module>
     <module>reactor-ext</module>
+    <module>spring-ext</module>
   </modules>
 
   <properties>
@@ -27,13 +28,16 @@
     <oldest.kotlin>1.9.25</oldest.kotlin>
     <oldest.coroutines>1.8.1</oldest.coroutines>
     <oldest.reactor>3.6.18</oldest.reactor>
+    <oldest.boot>3.5.16</oldest.boot>
     <!-- Samples, cross-world checks and benchmarks run on the newest. -->
     <newest.kotlin>2.4.21</newest.kotlin>
     <newest.coroutines>1.11.0</newest.coroutines>
     <newest.reactor>3.9.0</newest.reactor>
+    <newest.boot>4.2.0</newest.boot>
 
     <kotlin.compiler.daemon>false</kotlin.compiler.daemon>
     <jspecify.version>1.0.1</jspecify.version>
+    <junit.version>5.14.5</junit.version>
     <lincheck.version>3.7</lincheck.version>
 
     <errorprone>-Xplugin:ErrorProne -Xep:UnnecessaryLambda:OFF -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/.*</errorprone>
@@ -63,7 +67,7 @@
     <model.argLine>${test.flags} -Xmx1g -XX:ActiveProcessorCount=1 -XX:+UseParallelGC</model.argLine>
   </properties>
 
-  <!-- Installed as the BOM, so this lists the three artifacts and nothing else. -->
+  <!-- Installed as the BOM, so this lists the published artifacts and nothing else. -->
   <dependencyManagement>
     <dependencies>
       <dependency>
@@ -81,6 +85,11 @@
         <artifactId>waitgroup-reactor</artifactId>
         <version>${project.version}</version>
       </dependency>
+      <dependency>
+        <groupId>dev.waitgroup</groupId>
+        <artifactId>waitgroup-spring-boot-starter</artifactId>
+        <version>${project.version}</version>
+      </dependency>
     </dependencies>
   </dependencyManagement>
 
@@ -88,7 +97,7 @@
     <dependency>
       <groupId>org.junit.jupiter</groupId>
       <artifactId>junit-jupiter</artifactId>
-      <version>5.14.5</version>
+      <version>${junit.version}</version>
       <scope>test</scope>
     </dependency>
     <dependency>

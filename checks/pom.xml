@@ -30,6 +30,17 @@
       <groupId>dev.waitgroup</groupId>
       <artifactId>waitgroup-reactor</artifactId>
     </dependency>
+    <!-- Only for the API guard and the outside projects, so no test here sees Spring. -->
+    <dependency>
+      <groupId>dev.waitgroup</groupId>
+      <artifactId>waitgroup-spring-boot-starter</artifactId>
+      <exclusions>
+        <exclusion>
+          <groupId>org.springframework.boot</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
     <dependency>
       <groupId>org.jetbrains.kotlin</groupId>
       <artifactId>kotlin-stdlib</artifactId>

@@ -16,7 +16,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 /** Guards the compatibility promise: every signature in a module's api.txt must still exist. */
 class ApiTest {
   @ParameterizedTest
-  @CsvSource({"core", "kotlin-ext", "reactor-ext"})
+  @CsvSource({"core", "kotlin-ext", "reactor-ext", "spring-ext"})
   void publicSignaturesMatchTheDump(String module) throws Exception {
     Path dump = Path.of("..", module, "api.txt");
     List<String> actual = signatures(Path.of("..", module, "target", "classes"));

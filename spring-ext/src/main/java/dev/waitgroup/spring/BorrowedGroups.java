@@ -1,0 +1,33 @@
+package dev.waitgroup.spring;
+
+import dev.waitgroup.TaskGroup;
+import org.springframework.beans.factory.config.BeanPostProcessor;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.beans.factory.support.AbstractBeanDefinition;
+
+/**
+ * Keeps a bean from shutting down a group that outlives it. {@code @Bean} takes {@code shutdown()}
+ * for a destroy method, so the end of a child context or of a request would otherwise shut down the
+ * group that its bean is only a view of.
+ */
+final class BorrowedGroups implements BeanPostProcessor {
+  private final ConfigurableListableBeanFactory beans;
+
+  BorrowedGroups(ConfigurableListableBeanFactory beans) {
+    this.beans = beans;
+  }
+
+  @Override
+  public Object postProcessAfterInitialization(Object bean, String name) {
+    if (bean instanceof TaskGroup group
+        && beans.containsBeanDefinition(name)
+        && beans.getMergedBeanDefinition(name) instanceof AbstractBeanDefinition definition
+        && AbstractBeanDefinition.INFER_METHOD.equals(definition.getDestroyMethodName())) {
+      boolean scopedView = !definition.isSingleton() && GroupBeans.isView(group);
+      if (scopedView || new GroupBeans(beans).belongsToParent(group)) {
+        definition.setDestroyMethodName("");
+      }
+    }
+    return bean;
+  }
+}

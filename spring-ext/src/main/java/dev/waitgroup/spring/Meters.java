@@ -1,0 +1,49 @@
+package dev.waitgroup.spring;
+
+import dev.waitgroup.EndedTask.Outcome;
+import dev.waitgroup.RunningTask;
+import dev.waitgroup.TaskGroup;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.TimeGauge;
+import io.micrometer.core.instrument.Timer;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.TimeUnit;
+
+/** The meters of one group. No tag holds a task's name, since names are unbounded. */
+final class Meters {
+  private Meters() {}
+
+  static void bind(MeterRegistry registry, String name, TaskGroup group) {
+    Gauge.builder("waitgroup.tasks.active", group, TaskGroup::count)
+        .description("Tasks that have been admitted and have not ended")
+        .tag("group", name)
+        .register(registry);
+    TimeGauge.builder("waitgroup.tasks.oldest.age", group, TimeUnit.NANOSECONDS, Meters::oldestAge)
+        .description("Age of the oldest active task, or zero if there is none")
+        .tag("group", name)
+        .register(registry);
+
+    Map<Outcome, Timer> timers = new EnumMap<>(Outcome.class);
+    for (Outcome outcome : Outcome.values()) {
+      timers.put(
+          outcome,
+          Timer.builder("waitgroup.tasks.ended")
+              .description("Time from the admission of a task to its end")
+              .tags("group", name, "outcome", outcome.name().toLowerCase(Locale.ROOT))
+              .register(registry));
+    }
+    var unused =
+        group.onTaskEnd(
+            task -> Objects.requireNonNull(timers.get(task.outcome())).record(task.duration()));
+  }
+
+  private static double oldestAge(TaskGroup group) {
+    List<RunningTask> running = group.running();
+    return running.isEmpty() ? 0 : (double) running.get(0).age().toNanos();
+  }
+}

@@ -1,0 +1,43 @@
+package dev.waitgroup.spring;
+
+import dev.waitgroup.TaskGroup;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.springframework.boot.actuate.endpoint.OperationResponseBody;
+import org.springframework.boot.actuate.endpoint.annotation.Endpoint;
+import org.springframework.boot.actuate.endpoint.annotation.ReadOperation;
+
+/** Actuator endpoint that lists the oldest tasks of each task group. */
+@Endpoint(id = "taskgroups")
+final class TaskGroupsEndpoint {
+  private static final int MAX_TASKS = 100;
+
+  record Groups(Map<String, Group> groups) implements OperationResponseBody {}
+
+  record Group(int count, boolean shutdown, boolean cancelled, List<Entry> oldest) {}
+
+  record Entry(String name, long ageMillis) {}
+
+  private final GroupBeans beans;
+
+  TaskGroupsEndpoint(GroupBeans beans) {
+    this.beans = beans;
+  }
+
+  @ReadOperation
+  Groups groups() {
+    Map<String, Group> groups = new LinkedHashMap<>();
+    beans.byName().forEach((name, group) -> groups.put(name, describe(group)));
+    return new Groups(groups);
+  }
+
+  private static Group describe(TaskGroup group) {
+    List<Entry> oldest =
+        group.running().stream()
+            .limit(MAX_TASKS)
+            .map(task -> new Entry(task.name(), task.age().toMillis()))
+            .toList();
+    return new Group(group.count(), group.isShutdown(), group.isCancelled(), oldest);
+  }
+}
