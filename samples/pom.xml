@@ -18,6 +18,27 @@
     <maven.deploy.skip>true</maven.deploy.skip>
   </properties>
 
+  <!-- As in any Boot application. Without it the starter would bring in the oldest Boot. -->
+  <dependencyManagement>
+    <dependencies>
+      <!-- First, so that the tests keep the JUnit of the other modules. -->
+      <dependency>
+        <groupId>org.junit</groupId>
+        <artifactId>junit-bom</artifactId>
+        <version>${junit.version}</version>
+        <type>pom</type>
+        <scope>import</scope>
+      </dependency>
+      <dependency>
+        <groupId>org.springframework.boot</groupId>
+        <artifactId>spring-boot-dependencies</artifactId>
+        <version>${newest.boot}</version>
+        <type>pom</type>
+        <scope>import</scope>
+      </dependency>
+    </dependencies>
+  </dependencyManagement>
+
   <dependencies>
     <dependency>
       <groupId>dev.waitgroup</groupId>
@@ -43,15 +64,44 @@
       <version>${newest.reactor}</version>
     </dependency>
     <dependency>
-      <groupId>io.projectreactor.netty</groupId>
-      <artifactId>reactor-netty-http</artifactId>
-      <version>1.4.0</version>
+      <groupId>dev.waitgroup</groupId>
+      <artifactId>waitgroup-spring-boot-starter</artifactId>
     </dependency>
     <dependency>
-      <groupId>org.slf4j</groupId>
-      <artifactId>slf4j-simple</artifactId>
-      <version>2.0.20</version>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-starter-webflux</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-starter-actuator</artifactId>
       <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-micrometer-tracing-brave</artifactId>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.micrometer</groupId>
+      <artifactId>micrometer-tracing-bridge-brave</artifactId>
+      <scope>runtime</scope>
+    </dependency>
+    <!-- Spring needs these two for suspending controller methods. -->
+    <dependency>
+      <groupId>org.jetbrains.kotlin</groupId>
+      <artifactId>kotlin-reflect</artifactId>
+      <version>${newest.kotlin}</version>
+    </dependency>
+    <dependency>
+      <groupId>org.jetbrains.kotlinx</groupId>
+      <artifactId>kotlinx-coroutines-reactor</artifactId>
+      <version>${newest.coroutines}</version>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.ktor</groupId>
+      <artifactId>ktor-server-cio-jvm</artifactId>
+      <version>3.6.1</version>
     </dependency>
   </dependencies>
 
@@ -60,6 +110,14 @@
       <plugin>
         <groupId>org.jetbrains.kotlin</groupId>
         <artifactId>kotlin-maven-plugin</artifactId>
+      </plugin>
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <systemPropertyVariables>
+            <oldest.boot>${oldest.boot}</oldest.boot>
+          </systemPropertyVariables>
+        </configuration>
       </plugin>
     </plugins>
   </build>
@@ -105,7 +163,7 @@
                 </goals>
                 <configuration>
                   <executable>${jvm}</executable>
-                  <commandlineArgs>-cp %classpath dev.waitgroup.samples.service.MainKt 8080 target/orders PT5S</commandlineArgs>
+                  <commandlineArgs>-cp %classpath dev.waitgroup.samples.service.OrderServiceKt</commandlineArgs>
                   <!-- The JVM's exit codes after SIGINT and SIGTERM. -->
                   <successCodes>130,143</successCodes>
                 </configuration>

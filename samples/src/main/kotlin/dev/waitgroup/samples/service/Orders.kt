@@ -1,58 +1,48 @@
 package dev.waitgroup.samples.service
 
-import dev.waitgroup.Task
 import dev.waitgroup.TaskGroup
-import dev.waitgroup.coroutines.async
-import kotlinx.coroutines.CancellationException
+import dev.waitgroup.coroutines.currentTaskGroup
+import dev.waitgroup.coroutines.launch
+import dev.waitgroup.reactor.TaskGroups
 import kotlinx.coroutines.CoroutineScope
 import kotlinx.coroutines.Dispatchers
-import kotlinx.coroutines.SupervisorJob
-import kotlinx.coroutines.async
+import kotlinx.coroutines.Job
+import kotlinx.coroutines.currentCoroutineContext
 import kotlinx.coroutines.delay
-import kotlinx.coroutines.future.asCompletableFuture
+import org.slf4j.LoggerFactory
+import org.springframework.web.bind.annotation.PathVariable
+import org.springframework.web.bind.annotation.PostMapping
+import org.springframework.web.bind.annotation.RestController
 import reactor.core.publisher.Mono
-import reactor.netty.http.server.HttpServerResponse
-import java.nio.file.Files
-import java.nio.file.Path
-import java.util.concurrent.Executors
-import java.util.concurrent.RejectedExecutionException
-import kotlin.time.Duration
+import java.time.Duration
 
-/** Takes orders. A request, its pricing coroutine and the write of its record are tasks of one group. */
-internal class Orders(private val tasks: TaskGroup, private val folder: Path) {
-    private val scope = CoroutineScope(SupervisorJob() + Dispatchers.Default)
-    private val disk = Executors.newFixedThreadPool(4)
+/** Accepts an order at once. A coroutine then prices it, a pipeline charges for it and [Records] files it. */
+@RestController
+internal class Orders(
+    private val tasks: TaskGroup,
+    private val background: CoroutineScope,
+    private val records: Records,
+) {
+    private val log = LoggerFactory.getLogger(javaClass)
 
-    /** Returns the reply. The request counts until that has been sent. */
-    fun place(id: String, pricing: Duration, response: HttpServerResponse): Mono<Void> {
-        val unavailable = Mono.defer { response.status(503).send() }
-        return Mono.using(
-            { tasks.enter("request $id") },
-            { request ->
-                process(request.followUps(), id, pricing)
-                    .then(Mono.defer { response.status(202).send() })
-                    .onErrorResume(CancellationException::class.java) { unavailable }
-            },
-            Task::close,
-            // Not eager: close after the reply, not before it.
-            false,
-        ).onErrorResume(RejectedExecutionException::class.java) { unavailable }
-    }
-
-    /** [followUps] admits these tasks even if the shutdown begins while the request is being priced. */
-    private fun process(followUps: TaskGroup, id: String, pricing: Duration): Mono<Int> {
-        log("admitted $id")
-        val price = scope.async(followUps, "price $id") {
-            // Stands in for a call to another service.
-            delay(pricing)
-            100 + id.length
-        }
-        return Mono.fromFuture(price.asCompletableFuture()).doOnNext { cents ->
-            // The reply does not wait for the write, but the shutdown does.
-            followUps.submit("record $id", disk) {
-                Files.writeString(folder.resolve("$id.txt"), "$id $cents\n")
-                log("recorded $id")
-            }
+    /** Pricing takes [millis]. The id becomes a file name, so the path admits only plain ones. */
+    @PostMapping("/orders/{id:[\\w-]{1,64}}/{millis}")
+    suspend fun place(@PathVariable id: String, @PathVariable millis: Long) {
+        val traced = currentCoroutineContext().minusKey(Job) + Dispatchers.Default
+        background.launch(tasks, "price $id", traced) {
+            val cents = price(id, millis)
+            log.info("priced {}", id)
+            TaskGroups.launch(currentTaskGroup(), "charge $id", charge(id, cents))
         }
     }
+
+    /** Stands in for a call to another service. */
+    private suspend fun price(id: String, millis: Long): Int {
+        delay(millis)
+        return 100 + id.length
+    }
+
+    /** The delay stands in for a payment provider. */
+    private fun charge(id: String, cents: Int): Mono<*> =
+        Mono.delay(Duration.ofMillis(200)).doOnNext { records.file(id, cents) }
 }
