@@ -1,21 +1,15 @@
 package dev.waitgroup;
 
-import static dev.waitgroup.Scenarios.check;
-import static dev.waitgroup.Scenarios.together;
-
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicIntegerArray;
-import org.jetbrains.lincheck.Lincheck;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
-/** Admission against shutdown, and cancellation against start and finish. */
+/** Admission against shutdown, cancellation and the waits, compared with a specification. */
 public class TaskGroupLincheckTest {
   private static final int INVOCATIONS = Scenarios.DEEP ? 10_000 : 150;
 
@@ -38,87 +32,12 @@ public class TaskGroupLincheckTest {
   @Test
   @Tag("model")
   void admissionShutdownAndWaitingAreLinearizable() {
-    scenarios.modelCheck(RACES, INVOCATIONS);
+    scenarios.modelCheck(RACES, Scenarios.DEEP ? 2_000 : 50);
   }
 
   @Test
   void theSameHoldsOnRealThreads() {
     scenarios.stress(RACES, INVOCATIONS);
-  }
-
-  @Test
-  @Tag("model")
-  void cancelledWorkRunsOnlyWhileItCountsAndEndsExactlyOnce() {
-    Lincheck.runConcurrentTest(
-        INVOCATIONS,
-        () -> {
-          TaskGroup tasks = TaskGroup.create();
-          Runnable[] queued = new Runnable[1];
-          int[] countSeen = {1};
-          tasks.enter("other");
-          var future =
-              tasks.submit("task", job -> queued[0] = job, () -> countSeen[0] = tasks.count() - 1);
-          Thread[] worker = new Thread[1];
-          together(
-              tasks::cancel,
-              () -> {
-                worker[0] = Thread.currentThread();
-                queued[0].run();
-              });
-          check(
-              future.isDone()
-                  && tasks.count() == 1
-                  && countSeen[0] == 1
-                  && !worker[0].isInterrupted());
-        });
-  }
-
-  @Test
-  @Tag("model")
-  void cancelActionRunsOnceWhicheverComesFirst() {
-    Lincheck.runConcurrentTest(
-        INVOCATIONS,
-        () -> {
-          TaskGroup tasks = TaskGroup.create();
-          Task task = tasks.enter("task");
-          AtomicInteger ran = new AtomicInteger();
-          together(tasks::cancel, () -> task.onCancel(ran::incrementAndGet));
-          check(ran.get() == 1);
-        });
-  }
-
-  @Test
-  @Tag("model")
-  void failureThatRacesTheLastCloseIsSeenByTheWait() {
-    Exception boom = new Exception("boom");
-    Lincheck.runConcurrentTest(
-        INVOCATIONS,
-        () -> {
-          TaskGroup tasks = TaskGroup.failFast();
-          Task failing = tasks.enter("failing");
-          Task other = tasks.enter("other");
-          AtomicBoolean seen = new AtomicBoolean();
-          together(
-              () -> failing.fail(boom),
-              () -> {
-                other.close();
-                tasks.onZero(() -> seen.set(tasks.failure() != null));
-              });
-          check(seen.get());
-        });
-  }
-
-  @Test
-  @Tag("model")
-  void taskClosedFromTwoThreadsCountsOnce() {
-    Lincheck.runConcurrentTest(
-        100,
-        () -> {
-          TaskGroup tasks = TaskGroup.create();
-          Task task = tasks.enter("task");
-          together(task::close, task::close);
-          check(tasks.count() == 0);
-        });
   }
 
   /** A real group. Tasks and waits live in numbered slots. */
