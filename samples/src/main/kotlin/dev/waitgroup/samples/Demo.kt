@@ -22,11 +22,15 @@ import kotlin.concurrent.thread
 private const val TASKS_PER_WORLD = 100
 private const val CROWD = 100_000
 
-/** Shows one group at work in all three worlds. */
+/** Shows the three jobs: waiting for work from any world, a bounded batch, and stopping a service. */
 public fun main() {
     threeWorlds()
     println()
     crowd()
+    println()
+    sharedLimit()
+    println()
+    drain()
 }
 
 private fun threeWorlds() = runBlocking {

@@ -134,8 +134,8 @@ class JavaSamplesTest {
           throw new IOException("boom");
         };
     assertThatThrownBy(() -> FailFastFanOut.callAll(pool, List.of(stuck, broken)))
-        .hasMessage("task 'call 1' failed");
+        .hasMessage("task 'item 1' failed");
     assertThatThrownBy(() -> FailFastFanOut.callAll(Runnable::run, List.of(broken, stuck)))
-        .hasMessage("task 'call 0' failed");
+        .hasMessage("task 'item 0' failed");
   }
 }

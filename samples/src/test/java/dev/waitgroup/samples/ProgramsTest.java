@@ -33,7 +33,13 @@ class ProgramsTest {
             "  a Mono      was released with 300 tasks finished",
             "",
             "100000 coroutines are waiting, and their thread is free to print this.",
-            "  one done() resumed 100000 of them, on 1 thread");
+            "  one done() resumed 100000 of them, on 1 thread",
+            "",
+            "A scope runs 300 pool jobs, coroutines and pipelines under one limit of 8.",
+            "  300 finished, and at most 8 ran at once",
+            "",
+            "A service stops with 21 tasks running, of which one is stuck.",
+            "  20 finished in the grace, 1 was cancelled (stuck), 0 were abandoned");
   }
 
   private void start(String... arguments) throws IOException {

@@ -6,16 +6,20 @@ import dev.waitgroup.coroutines.asJob
 import dev.waitgroup.coroutines.async
 import dev.waitgroup.coroutines.await
 import dev.waitgroup.coroutines.launch
+import dev.waitgroup.coroutines.taskScope
 import dev.waitgroup.coroutines.track
 import dev.waitgroup.coroutines.trackedBy
 import kotlinx.coroutines.async
+import kotlinx.coroutines.awaitAll
 import kotlinx.coroutines.channels.Channel
 import kotlinx.coroutines.flow.collect
 import kotlinx.coroutines.flow.flowOf
+import kotlinx.coroutines.flow.launchIn
 import kotlinx.coroutines.flow.map
 import kotlinx.coroutines.launch
 import kotlinx.coroutines.runBlocking
 import kotlinx.coroutines.selects.select
+import kotlinx.coroutines.withTimeout
 import kotlinx.coroutines.yield
 import org.assertj.core.api.Assertions.assertThat
 import org.junit.jupiter.api.Test
@@ -73,6 +77,32 @@ class KotlinSnippetsTest {
         tasks.await()
 
         assertThat(uploaded).containsExactly("c")
+    }
+
+    @Test
+    fun scope(): Unit = runBlocking {
+        val files = listOf("a", "bb")
+
+        val sizes = withTimeout(30.seconds) {
+            taskScope { tasks ->
+                val limited = tasks.limitedTo(32)
+                files.map { file -> async(limited, file) { upload(file) } }.awaitAll()
+            }
+        }
+
+        assertThat(sizes).containsExactly(1, 2)
+    }
+
+    @Test
+    fun `flow that is launched counts only once it starts, unless its job is tracked`(): Unit = runBlocking {
+        flowOf("late").map(::upload).trackedBy(group).launchIn(this)
+        group.await()
+        assertThat(uploaded).isEmpty()
+
+        group.track(flowOf("a", "b").map(::upload).launchIn(this))
+        group.await()
+
+        assertThat(uploaded).contains("a", "b")
     }
 
     private suspend fun upload(file: String): Int {
