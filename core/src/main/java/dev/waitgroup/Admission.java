@@ -37,6 +37,7 @@ record Admission(Supervisor supervisor, @Nullable Task sponsor, @Nullable Budget
   private @Nullable String letIn(Task task, boolean mayWait) {
     String reason = budget == null ? null : claim(budget, task, mayWait);
     if (reason == null && supervisor.headcount.tryEnter(sponsor)) {
+      task.startClock();
       supervisor.roster.add(task);
       // A canceller marks the group and then reads the roster, so one of us sees the other.
       if (supervisor.isCancelled()) {

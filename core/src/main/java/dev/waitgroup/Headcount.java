@@ -45,6 +45,10 @@ final class Headcount {
 
   private static final Gate BEFORE_THE_FIRST = new Gate(-1, IDLE);
 
+  // Every task writes the word, so nothing that tasks read may share its cache line.
+  @SuppressWarnings("unused")
+  private long p0, p1, p2, p3, p4, p5;
+
   /*
    *              FREE          other modes
    * bits 63..33  quick count   meaningless; overflows off the top
@@ -52,6 +56,9 @@ final class Headcount {
    * bits  1..0   mode          mode
    */
   private volatile long word;
+
+  @SuppressWarnings("unused")
+  private long q0, q1, q2, q3, q4, q5, q6;
 
   private volatile Gate gate = BEFORE_THE_FIRST;
 

@@ -25,7 +25,9 @@ public final class Task extends RosterEntry implements AutoCloseable {
   private final TaskGroup group;
 
   final String name;
-  private final long admittedAt = System.nanoTime();
+
+  /** Written before the roster publishes the task. */
+  private long admittedAt;
 
   /** Its claim on a limit, if it is under one. */
   @Nullable Slot slot;
@@ -129,6 +131,11 @@ public final class Task extends RosterEntry implements AutoCloseable {
    */
   public TaskGroup followUps() {
     return group.sponsoredBy(this);
+  }
+
+  /** Follows the count. Reading the clock first would stall the fetch of its contended word. */
+  void startClock() {
+    admittedAt = System.nanoTime();
   }
 
   Supervisor supervisor() {

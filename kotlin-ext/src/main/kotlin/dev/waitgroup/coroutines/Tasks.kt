@@ -33,7 +33,7 @@ public fun CoroutineScope.launch(
     context: CoroutineContext = EmptyCoroutineContext,
     start: CoroutineStart = CoroutineStart.DEFAULT,
     block: suspend CoroutineScope.() -> Unit,
-): Job = tasks.admit(name, start) { task -> launch(context + task, start) { task.run(this, block) } }
+): Job = tasks.admit(name, start) { task, mode -> launch(context + task, mode) { task.run(this, block) } }
 
 /**
  * Starts a coroutine with a result as a task of [tasks]. It is counted, limited and cancelled as for
@@ -48,7 +48,7 @@ public fun <T> CoroutineScope.async(
     context: CoroutineContext = EmptyCoroutineContext,
     start: CoroutineStart = CoroutineStart.DEFAULT,
     block: suspend CoroutineScope.() -> T,
-): Deferred<T> = tasks.admit(name, start) { task -> async(context + task, start) { task.run(this, block) } }
+): Deferred<T> = tasks.admit(name, start) { task, mode -> async(context + task, mode) { task.run(this, block) } }
 
 /**
  * Runs the caller's own work as a task, until [block] and its children have completed. Under a limit
@@ -79,14 +79,19 @@ private fun TaskGroup.admitted(name: String, start: CoroutineStart): CoroutineTa
     return task
 }
 
-private inline fun <J : Job> TaskGroup.admit(name: String, start: CoroutineStart, create: (CoroutineTask) -> J): J {
+private inline fun <J : Job> TaskGroup.admit(
+    name: String,
+    start: CoroutineStart,
+    create: (CoroutineTask, CoroutineStart) -> J,
+): J {
     val task = admitted(name, start)
     val job = try {
-        create(task)
+        create(task, task.chooseStart())
     } catch (e: Throwable) {
         task(e)
         throw e
     }
+    task.builderReturned()
     task.attach(job)
     job.invokeOnCompletion(task)
     return job

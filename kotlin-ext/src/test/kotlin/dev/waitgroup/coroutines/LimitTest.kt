@@ -7,6 +7,7 @@ import kotlinx.coroutines.CoroutineStart
 import kotlinx.coroutines.Dispatchers
 import kotlinx.coroutines.ExperimentalCoroutinesApi
 import kotlinx.coroutines.NonCancellable
+import kotlinx.coroutines.ThreadContextElement
 import kotlinx.coroutines.async
 import kotlinx.coroutines.cancelAndJoin
 import kotlinx.coroutines.delay
@@ -73,6 +74,24 @@ class LimitTest {
         granted.cancelAndJoin()
         assertThat(began).isEmpty()
         assertThat(one.tryEnter("free")).isNotNull()
+    }
+
+    @Test
+    fun `coroutine whose turn comes inside its builder still runs on its dispatcher`() = runTest {
+        val holder = one.enter("holder")
+        // The builder installs this just before it starts the body.
+        val freeing = object : ThreadContextElement<Unit> {
+            override val key = object : CoroutineContext.Key<ThreadContextElement<Unit>> {}
+
+            override fun updateThreadContext(context: CoroutineContext) = holder.close()
+
+            override fun restoreThreadContext(context: CoroutineContext, oldState: Unit) = Unit
+        }
+        val job = launch(one, "task", freeing) { began += "task" }
+        assertThat(tasks.count()).isOne()
+        assertThat(began).isEmpty()
+        job.join()
+        assertThat(began).containsExactly("task")
     }
 
     @Test

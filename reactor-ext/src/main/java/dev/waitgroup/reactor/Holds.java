@@ -42,8 +42,17 @@ abstract class Holds {
 
   /** Returns true for the one caller that ends the subscription. */
   final boolean tryEnd(int ending) {
+    return tryEnd(ending, 0);
+  }
+
+  /** Saves a step for a caller whose own hold keeps the subscription counted. */
+  final boolean tryEndAndDrop(int ending) {
+    return tryEnd(ending, ONE_HOLD);
+  }
+
+  private boolean tryEnd(int ending, int dropped) {
     for (int seen = word; (seen & ENDING_MASK) == NOT_YET; seen = word) {
-      if (WORD.compareAndSet(this, seen, seen | ending)) {
+      if (WORD.compareAndSet(this, seen, (seen | ending) - dropped)) {
         return true;
       }
     }

@@ -130,14 +130,20 @@ final class TrackingSubscriber<T> extends Holds
 
   @Override
   public void onSubscribe(Subscription subscription) {
-    boolean open = true;
-    if (upstream instanceof StandIn standIn) {
-      open = whileHeld(() -> standIn.replaceWith(subscription));
-    } else if (Operators.validate(upstream, subscription)) {
-      open = whileHeld(() -> announce(subscription));
+    Subscription earlier = upstream;
+    if (!(earlier instanceof StandIn) && !Operators.validate(earlier, subscription)) {
+      return;
     }
-    if (!open) {
+    if (!whileHeld(() -> accept(subscription))) {
       subscription.cancel();
+    }
+  }
+
+  private void accept(Subscription subscription) {
+    if (upstream instanceof StandIn standIn) {
+      standIn.replaceWith(subscription);
+    } else {
+      announce(subscription);
     }
   }
 
@@ -183,12 +189,12 @@ final class TrackingSubscriber<T> extends Holds
 
   @Override
   public void onComplete() {
-    if (tryEnd(BY_SOURCE)) {
-      try {
+    if (holder == Thread.currentThread()) {
+      if (tryEndAndDrop(BY_SOURCE)) {
         actual.onComplete();
-      } finally {
-        drop();
       }
+    } else if (tryEnd(BY_SOURCE)) {
+      runAndDrop(actual::onComplete);
     }
   }
 

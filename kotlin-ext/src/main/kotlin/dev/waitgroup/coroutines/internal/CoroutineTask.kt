@@ -9,6 +9,7 @@ import kotlinx.coroutines.CoroutineStart
 import kotlinx.coroutines.Job
 import kotlinx.coroutines.job
 import kotlinx.coroutines.suspendCancellableCoroutine
+import kotlinx.coroutines.yield
 import java.util.concurrent.RejectedExecutionException
 import java.util.concurrent.atomic.AtomicReference
 import kotlin.coroutines.CoroutineContext
@@ -39,6 +40,9 @@ internal class CoroutineTask(private val startMode: CoroutineStart) :
 
     @Volatile private var stopped = false
 
+    /** The thread inside the builder, if that starts the body undispatched. Others never read their own. */
+    private var borrowed: Thread? = null
+
     override val key: CoroutineContext.Key<*> get() = Key
 
     /** Follows admission. A lazy coroutine asks only once it is started, or it could hold up the line. */
@@ -48,6 +52,18 @@ internal class CoroutineTask(private val startMode: CoroutineStart) :
             CoroutineStart.DEFAULT -> if (takeSlot()) stage.compareAndSet(null, Stage.HAS_TURN)
             else -> stage.compareAndSet(Stage.ASKING, if (takeSlot()) Stage.BEGUN else null)
         }
+    }
+
+    /** A body that must wait goes undispatched to its place in the line, which saves it a dispatch. */
+    fun chooseStart(): CoroutineStart {
+        if (startMode != CoroutineStart.DEFAULT || stage.get() != null) return startMode
+        borrowed = Thread.currentThread()
+        return CoroutineStart.UNDISPATCHED
+    }
+
+    /** Follows [chooseStart]. */
+    fun builderReturned() {
+        borrowed = null
     }
 
     /** The builder and the body both call this, as either may come first. */
@@ -63,6 +79,8 @@ internal class CoroutineTask(private val startMode: CoroutineStart) :
         if (stage.get() != Stage.BEGUN) {
             if (startMode == CoroutineStart.LAZY && takeSlot()) start()
             if (stage.get() == null) awaitTurn()
+            // The turn came so soon that nothing suspended, and the block belongs on its dispatcher.
+            if (borrowed === Thread.currentThread()) yield()
             if (isGroupCancelled || !stage.compareAndSet(Stage.HAS_TURN, Stage.BEGUN)) throw cancellation()
         }
         try {
@@ -117,7 +135,7 @@ internal class CoroutineTask(private val startMode: CoroutineStart) :
         job?.cancel(cancellation())
     }
 
-    private suspend fun awaitTurn(): Unit = suspendCancellableCoroutine { continuation ->
+    private suspend inline fun awaitTurn(): Unit = suspendCancellableCoroutine { continuation ->
         if (!stage.compareAndSet(null, continuation)) continuation.resume(Unit)
     }
 
