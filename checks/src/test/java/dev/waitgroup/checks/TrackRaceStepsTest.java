@@ -1,0 +1,63 @@
+package dev.waitgroup.checks;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.waitgroup.Task;
+import dev.waitgroup.TaskGroup;
+import dev.waitgroup.reactor.TaskGroups;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.reactivestreams.Subscription;
+import reactor.core.publisher.BaseSubscriber;
+import reactor.core.publisher.Flux;
+import reactor.test.publisher.PublisherProbe;
+import reactor.test.subscriber.TestSubscriber;
+
+/** Races of a tracked subscription that one thread can play out, from inside a callback. */
+class TrackRaceStepsTest {
+  private final TaskGroup tasks = TaskGroup.create();
+  private final TaskGroup limited = tasks.limitedTo(1);
+  private final PublisherProbe<Object> source = PublisherProbe.of(Flux.never());
+
+  @Test
+  void turnThatFollowsACancelLeavesTheSourceAlone() {
+    Task blocker = limited.enter("blocker");
+    TaskGroups.track(limited, "waiting", source.flux())
+        .subscribe(
+            new BaseSubscriber<Object>() {
+              @Override
+              protected void hookOnSubscribe(Subscription subscription) {
+                cancel();
+                blocker.close();
+              }
+            });
+    source.assertWasNotSubscribed();
+    assertThat(tasks.count()).isZero();
+  }
+
+  @Test
+  void slotFreedByTheCancellerStartsNobody() {
+    Task blocker = limited.enter("blocker");
+    TaskGroups.launch(limited, "waiting", source.flux());
+    // The newest task is asked first.
+    Task newest = tasks.enter("newest");
+    newest.onCancel(blocker::close);
+    tasks.cancel();
+    newest.close();
+    source.assertWasNotSubscribed();
+    assertThat(tasks.count()).isZero();
+  }
+
+  @Test
+  void subscriberThatCancelsBehindTheGroupHearsNothing() {
+    TestSubscriber<Object> subscriber = TestSubscriber.create();
+    List<Throwable> errors = new ArrayList<>();
+    TaskGroups.track(tasks, "task", source.flux().doOnCancel(subscriber::cancel))
+        .doOnError(errors::add)
+        .subscribe(subscriber);
+    tasks.cancel();
+    assertThat(errors).isEmpty();
+    assertThat(tasks.count()).isZero();
+  }
+}
