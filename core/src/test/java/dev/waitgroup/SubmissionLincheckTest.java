@@ -19,6 +19,7 @@ public class SubmissionLincheckTest extends Races {
   private CompletableFuture<?> future;
   private Runnable queued;
   private boolean won;
+  private boolean ranUncounted;
   private volatile ThreadRun outer;
   private volatile ThreadRun inner;
   private volatile Thread worker;
@@ -148,6 +149,15 @@ public class SubmissionLincheckTest extends Races {
         });
   }
 
+  @Race
+  public void stageFailureAgainstCancel() {
+    TaskGroup service = TaskGroup.create(failure -> ran.incrementAndGet());
+    CompletableFuture<Integer> stage = new CompletableFuture<>();
+    future = service.submitStage("task", () -> stage);
+    race(() -> won = stage.completeExceptionally(timeout), service::cancel);
+    then(() -> check(ran.get() == (won ? 1 : 0) && service.count() == 0));
+  }
+
   // Interrupts.
 
   @Race
@@ -181,13 +191,15 @@ public class SubmissionLincheckTest extends Races {
   /** If the future fails, the scope has failed before it. */
   private void raceWithTheTimeout(ScopeDriver scope, Runnable side) {
     var recorded = future.handle((result, e) -> e == null || scope.tasks().failure() != null);
+    boolean[] failedAtZero = new boolean[1];
+    scope.tasks().onZero(() -> failedAtZero[0] = scope.tasks().failure() != null);
     race(() -> won = future.completeExceptionally(timeout), side);
     then(
         () -> {
           Throwable verdict = scope.verdict();
           check(verdict == null ? future.getNow(null).equals(1) : verdict.getCause() == timeout);
           check(won == future.isCompletedExceptionally() && recorded.getNow(false));
-          check(scope.tasks().count() == 0);
+          check(scope.tasks().count() == 0 && failedAtZero[0] == (verdict != null));
         });
   }
 
@@ -198,14 +210,15 @@ public class SubmissionLincheckTest extends Races {
             job -> queued = job,
             () -> {
               ran.incrementAndGet();
-              return group.count();
+              ranUncounted = group.count() == 0;
+              return 1;
             });
   }
 
   private void work() {
     worker = Thread.currentThread();
     queued.run();
-    check(!Thread.interrupted());
+    check(!Thread.interrupted() && !ranUncounted);
   }
 
   private void checkEnded(TaskGroup group) {
