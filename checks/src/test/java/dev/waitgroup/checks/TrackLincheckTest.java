@@ -24,6 +24,7 @@ class TrackLincheckTest {
       error-against-stop: subscribe | error | cancelGroup
       next-against-stop: subscribe | next | cancelGroup
       next-beside-a-held-call: plainCount; subscribe | request; cancel | next
+      held-complete-against-stop: empty; subscribe | request | cancelGroup
       held-next-against-cancel: plainCount; synchronous; subscribe | request | cancel
       late-source-against-stop: late; subscribe | connect | cancelGroup
       subscribe-against-turn: limit | subscribe | freeSlot
@@ -57,6 +58,7 @@ class TrackLincheckTest {
     private Outcome outcome;
     private boolean mono;
     private boolean synchronous;
+    private boolean empty;
     private boolean late;
     private boolean stopReturned;
     private int requested;
@@ -86,6 +88,11 @@ class TrackLincheckTest {
     /** The source emits inside {@code request}. */
     public void synchronous() {
       synchronous = true;
+    }
+
+    /** The source completes inside {@code request}. */
+    public void empty() {
+      empty = true;
     }
 
     /** The source calls {@code onSubscribe} only at {@link #connect}. */
@@ -208,7 +215,9 @@ class TrackLincheckTest {
       @Override
       public void request(long more) {
         demand += more;
-        if (synchronous) {
+        if (empty) {
+          complete();
+        } else if (synchronous) {
           boolean stoppedBefore = stopReturned;
           int received = witness.received;
           next();

@@ -40,6 +40,9 @@ object Races {
     /** Parts of the core that have checks of their own, and that call nothing of an adapter's. */
     private val coreLeaves = listOf("Roster", "Budget", "Causes", "Failures", "Ending", "Names", "Audience")
 
+    /** Lincheck must see these publish a task, or it takes the task for one thread's own and never switches there. */
+    private val sharing = setOf("add", "lineUp")
+
     @JvmStatic
     fun check(subject: Class<out RaceSubject>, races: String, vararg more: ManagedStrategyGuarantee) {
         val deep = System.getProperty("stress").toBoolean()
@@ -62,7 +65,7 @@ object Races {
     }
 
     private fun guarantees() = listOf(
-        forClasses(*coreLeaves.map { "dev.waitgroup.$it" }.toTypedArray()).allMethods().treatAsAtomic(),
+        forClasses(*coreLeaves.map { "dev.waitgroup.$it" }.toTypedArray()).methods { it !in sharing }.treatAsAtomic(),
         forClasses("dev.waitgroup.Headcount").methods("tryEnter", "cancel", "shutDownIfIdle", "gate").treatAsAtomic(),
         forClasses("dev.waitgroup.Supervisor").methods("cancellation", "whyClosed").treatAsAtomic(),
         forClasses { it.startsWith("reactor.util.") }.allMethods().ignore(),
