@@ -43,6 +43,16 @@ class JavaSnippetsTest {
   }
 
   @Test
+  void anyWorld() throws Exception {
+    WaitGroup group = new WaitGroup();
+    group.execute(executor, () -> upload("a"));
+    WaitGroups.track(group, uploadAsync("b")).subscribe();
+    group.awaitBlocking(); // In Kotlin: launch(group) { … } and group.await()
+
+    assertThat(uploaded).containsExactlyInAnyOrder("a", "b");
+  }
+
+  @Test
   void counting() throws Exception {
     WaitGroup group = new WaitGroup();
     group.execute(executor, () -> upload("a"));

@@ -110,6 +110,11 @@ final class Tables {
     return new Table(
         "Per small item, 32 at once",
         new Row("`TaskScope.map` on a pool", "Mapping.taskScope", futures, "Mapping.semaphore"),
+        new Row(
+            "The same, a million items in 64 MB",
+            "LongBatch.million",
+            "100,000 items",
+            "LongBatch.tenth"),
         new Row(virtual, "VirtualMapping.taskScope", futures, "VirtualMapping.semaphore"),
         new Row(
             virtual,
