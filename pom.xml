@@ -64,7 +64,9 @@
     <test.flags>-Xshare:off -XX:+EnableDynamicAgentLoading -Djdk.attach.allowAttachSelf -Dsun.misc.unsafe.memory.access=allow -Dlincheck.logLevel=error -Djol.magicFieldOffset=true -Djdk.virtualThreadScheduler.maxPoolSize=1</test.flags>
     <plain.argLine>${test.flags} -Xmx1g</plain.argLine>
     <!-- On one CPU nothing spins. Lincheck would take a bounded spin for a livelock. -->
-    <model.argLine>${test.flags} -Xmx1g -XX:ActiveProcessorCount=1 -XX:+UseParallelGC</model.argLine>
+    <model.argLine>${test.flags} -Xmx1g -XX:ActiveProcessorCount=1 -XX:+UseParallelGC ${model.jit}</model.argLine>
+    <!-- A short search is over before the optimizing compiler has paid for itself. -->
+    <model.jit>-XX:TieredStopAtLevel=1</model.jit>
   </properties>
 
   <!-- Installed as the BOM, so this lists the published artifacts and nothing else. -->
@@ -399,6 +401,7 @@
       </modules>
       <properties>
         <stress>true</stress>
+        <model.jit/>
         <test.timeout>30m</test.timeout>
       </properties>
     </profile>

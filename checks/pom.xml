@@ -150,6 +150,7 @@
               <groups>model</groups>
               <skipTests>${model.skip}</skipTests>
               <argLine>${model.argLine}</argLine>
+              <forkCount>2</forkCount>
               <reportNameSuffix>model</reportNameSuffix>
             </configuration>
           </execution>

@@ -1,6 +1,9 @@
 package dev.waitgroup;
 
-/** An action that waits for a zero. See {@link WaitGroup#onZero}. */
+/**
+ * An action that waits for a zero. See {@link WaitGroup#onZero}. {@link TaskGroup#onShutdown} and
+ * {@link TaskGroup#onTaskEnd} return one too, to withdraw their action in the same way.
+ */
 public interface Registration {
   /**
    * Withdraws the action and lets go of it, unless its zero has come. Any thread may call this, any

@@ -179,6 +179,17 @@ public class EndingLincheckTest extends Races {
   }
 
   @Race
+  public void abortAgainstAbort() {
+    Scope scope = new Scope();
+    race(() -> scope.abort(boom), () -> scope.abort(bang));
+    then(
+        () -> {
+          scope.whenEnded(this::ended);
+          check(heard.getSuppressed().length == 1);
+        });
+  }
+
+  @Race
   public void listenerAgainstListener() {
     Runnable listen = () -> tasks.onTaskEnd(task -> ran.incrementAndGet());
     race(listen, listen);
