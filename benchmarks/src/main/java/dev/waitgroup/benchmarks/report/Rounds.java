@@ -1,6 +1,7 @@
 package dev.waitgroup.benchmarks.report;
 
 import java.util.List;
+import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.openjdk.jmh.util.ListStatistics;
 
@@ -20,13 +21,15 @@ record Rounds(List<Double> values) {
         .getPercentile(50);
   }
 
+  /** Each round's own ratio. */
+  DoubleStream ratiosTo(Rounds peer) {
+    return IntStream.range(0, values.size())
+        .mapToDouble(round -> values.get(round) / peer.values.get(round));
+  }
+
   Ratio to(Rounds peer) {
     double ratio = median() / peer.median();
-    double[] distances =
-        IntStream.range(0, values.size())
-            .mapToDouble(round -> Math.abs(values.get(round) / peer.values.get(round) - ratio))
-            .sorted()
-            .toArray();
+    double[] distances = ratiosTo(peer).map(own -> Math.abs(own - ratio)).sorted().toArray();
     int outliers = distances.length / 5;
     return new Ratio(ratio, distances[distances.length - 1 - outliers]);
   }

@@ -1,12 +1,13 @@
 package dev.waitgroup.benchmarks.report;
 
+import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.Collectors;
 
 /** A Markdown table in which each row sets something of this library's beside a peer. */
 record Table(String title, List<Row> rows) {
-  /** A ratio whose spread is more than this part of it is marked as saying little. */
+  /** A ratio whose spread is more than this part of it says little, so its range is shown. */
   private static final double WIDE = 0.25;
 
   /** {@code ours} and {@code theirs} name benchmarks as {@link Results} does. */
@@ -53,8 +54,11 @@ record Table(String title, List<Row> rows) {
     if (ours.values().size() == 1) {
       return format("%.2f (one round)", ratio.value());
     }
-    return format("%.2f ± %.2f", ratio.value(), Math.max(ratio.spread(), 0.01))
-        + (ratio.spread() > WIDE * ratio.value() ? " (unsteady)" : "");
+    if (ratio.spread() > WIDE * ratio.value()) {
+      DoubleSummaryStatistics range = ours.ratiosTo(theirs).summaryStatistics();
+      return format("%.2f to %.2f", range.getMin(), range.getMax());
+    }
+    return format("%.2f ± %.2f", ratio.value(), Math.max(ratio.spread(), 0.01));
   }
 
   static String time(double nanos) {
