@@ -66,7 +66,7 @@
     <!-- On one CPU nothing spins. Lincheck would take a bounded spin for a livelock. -->
     <model.argLine>${test.flags} -Xmx1g -XX:ActiveProcessorCount=1 -XX:+UseParallelGC ${model.jit}</model.argLine>
     <!-- A short search is over before the optimizing compiler has paid for itself. -->
-    <model.jit>-XX:TieredStopAtLevel=1</model.jit>
+    <model.jit>-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m</model.jit>
   </properties>
 
   <!-- Installed as the BOM, so this lists the published artifacts and nothing else. -->

@@ -83,8 +83,10 @@
               <mutationThreshold>90</mutationThreshold>
               <!-- Lincheck rewrites classes too, and the two do not mix. -->
               <excludedTestClasses>*LincheckTest</excludedTestClasses>
+              <!-- PIT starts a JVM after each mutant that hangs, and each first runs every test. -->
+              <excludedGroups>long</excludedGroups>
               <parseSurefireArgLine>false</parseSurefireArgLine>
-              <jvmArgs>-Xmx1g,-Djdk.attach.allowAttachSelf,-Djol.magicFieldOffset=true</jvmArgs>
+              <jvmArgs>-Xmx1g,-Djdk.attach.allowAttachSelf,-Djol.magicFieldOffset=true,-Djol.skipHotspotSAAttach=true,-XX:TieredStopAtLevel=1,-XX:+UseSerialGC</jvmArgs>
               <outputFormats>HTML,CSV</outputFormats>
               <threads>2</threads>
             </configuration>

@@ -19,6 +19,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledForJreRange;
 import org.junit.jupiter.api.condition.JRE;
@@ -78,6 +79,7 @@ class BlockingTest {
   }
 
   @Test
+  @Tag("long")
   void interruptThatRacesTheZeroIsThrownOrLeftSet() {
     for (int i = 0; i < 300; i++) {
       WaitGroup round = new WaitGroup(1);
@@ -141,6 +143,7 @@ class BlockingTest {
   }
 
   @Test
+  @Tag("long")
   void timedWaitThatRacesDoneIsTrueOnlyAtZeroAndLeavesNothing() {
     for (int i = 0; i < 1_000; i++) {
       WaitGroup round = new WaitGroup(1);
@@ -156,6 +159,7 @@ class BlockingTest {
   }
 
   @Test
+  @Tag("long")
   void zeroEndsAWaitWhetherItIsSpinningEnrollingOrParked() {
     WaitGroup turn = new WaitGroup(1);
     int rounds = 20_000;

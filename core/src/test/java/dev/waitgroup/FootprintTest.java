@@ -20,6 +20,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -75,6 +76,7 @@ class FootprintTest {
 
   @ParameterizedTest
   @ValueSource(ints = {0, 1, 1_000})
+  @Tag("long")
   void memoryFollowsTheLiveWaitersWhenZeroNeverComes(int live) {
     AtomicInteger ended = new AtomicInteger();
     IntStream.range(0, live).forEach(i -> group.onZero(ended::incrementAndGet));
@@ -92,6 +94,7 @@ class FootprintTest {
 
   @ParameterizedTest
   @ValueSource(ints = {0, 1, 2})
+  @Tag("long")
   void aMillionWaitersLeaveInAnyOrderInLinearTime(int order) {
     List<Registration> registrations = enrol(1_000_000);
     if (order == 1) {
@@ -114,6 +117,7 @@ class FootprintTest {
   }
 
   @Test
+  @Tag("long")
   void descheduledSweeperDoesNotLetTheDeadPileUp() {
     AtomicLong longest = new AtomicLong();
     Threads.Body churn =

@@ -12,6 +12,7 @@ import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -143,6 +144,7 @@ class LimitTest extends Fixture {
 
   @ParameterizedTest
   @ValueSource(booleans = {true, false})
+  @Tag("long")
   void longLineDoesNotDeepenTheStack(boolean nested) {
     TaskGroup view = nested ? one.limitedTo(2) : one;
     int line = Scenarios.DEEP ? 1_000_000 : 30_000;

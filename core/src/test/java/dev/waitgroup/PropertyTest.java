@@ -5,11 +5,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Random sequences on one thread, compared with the model after every call. */
 class PropertyTest {
   @Test
+  @Tag("long")
   void groupFollowsTheModel() throws Exception {
     for (int seed = 0; seed < 2_000; seed++) {
       RandomCalls random = new RandomCalls(seed);

@@ -8,6 +8,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -62,6 +63,7 @@ class ReleaseTest {
   }
 
   @Test
+  @Tag("long")
   void nothingCarriesOverInAMillionRounds() {
     AtomicInteger ended = new AtomicInteger();
     for (int round = 0; round < 1_000_000; round++) {
@@ -75,6 +77,7 @@ class ReleaseTest {
   }
 
   @Test
+  @Tag("long")
   void waitAfterTheLastSubmissionCoversAMillionTasksAndSeesTheirWrites() throws Exception {
     ExecutorService pool = Executors.newFixedThreadPool(2);
     boolean[] ran = new boolean[1_000_000];

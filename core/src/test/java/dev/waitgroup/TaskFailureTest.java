@@ -149,8 +149,15 @@ class TaskFailureTest {
 
   @Test
   void cancellationIsNoFailure() {
-    failFast.enter("bare").fail(new CancellationException());
-    failFast.enter("wrapped").fail(new CompletionException(new CancellationException()));
+    Logger logger = Logger.getLogger("dev.waitgroup.TaskGroup");
+    // Each is a warning, which EndingTest checks.
+    logger.setFilter(record -> false);
+    try {
+      failFast.enter("bare").fail(new CancellationException());
+      failFast.enter("wrapped").fail(new CompletionException(new CancellationException()));
+    } finally {
+      logger.setFilter(null);
+    }
     failFast.cancel();
     assertThat(failFast.toCompletableFuture()).isCompleted();
   }

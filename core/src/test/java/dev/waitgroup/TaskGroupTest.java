@@ -11,6 +11,7 @@ import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -136,6 +137,7 @@ class TaskGroupTest {
   }
 
   @Test
+  @Tag("long")
   void contendingThreadsLoseNoTask() {
     Threads.Body churn =
         () -> {
@@ -148,6 +150,7 @@ class TaskGroupTest {
   }
 
   @Test
+  @Tag("long")
   void tenMillionTasksLeaveNothingBehind() {
     tasks.enter("stuck");
     Task previous = tasks.enter("overlapping");
@@ -163,6 +166,16 @@ class TaskGroupTest {
   }
 
   @Test
+  void tasksThatHaveEndedAreSweptOutBehindThoseThatStay() {
+    var entered = IntStream.range(0, 100).mapToObj(i -> tasks.enter("task")).toList();
+    entered.subList(1, 99).forEach(Task::close);
+    assertThat(GraphLayout.parseInstance(tasks).getClassCounts().count(Task.class))
+        .isBetween(2L, 3L);
+    entered.forEach(Task::close);
+    assertThat(GraphLayout.parseInstance(tasks).getClasses()).doesNotContain(Task.class);
+  }
+
+  @Test
   void waitsGivenUpLeaveNothingBehind() {
     tasks.enter("stuck");
     for (int i = 0; i < 10_000; i++) {
@@ -173,6 +186,7 @@ class TaskGroupTest {
   }
 
   @Test
+  @Tag("long")
   void tasksComeAndGoInLinearTime() {
     // A sweep for each would take hours.
     IntStream.range(0, 1_000_000).mapToObj(i -> tasks.enter("task")).toList().forEach(Task::close);
