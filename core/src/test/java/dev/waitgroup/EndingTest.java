@@ -170,7 +170,7 @@ class EndingTest extends Fixture {
     Exception unasked = new CancellationException("someone else's");
     Task task = listenTo(failFast).enter("joiner");
     task.fail(unasked);
-    task.fail(unasked);
+    task.fail(new CancellationException("after the end"));
     assertThat(ended).containsExactly("joiner CANCELLED");
     assertThat(failFast.isCancelled()).isFalse();
     assertThat(logged)

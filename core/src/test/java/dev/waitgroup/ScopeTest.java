@@ -289,6 +289,24 @@ class ScopeTest extends Fixture {
   }
 
   @Test
+  void bodysInterruptSurvivesATaskOnItsThreadThatSwallowsIt() {
+    Throwable thrown =
+        thrownBy(
+            scope -> {
+              tasks.execute(
+                  "swallowing",
+                  Runnable::run,
+                  () -> {
+                    scope.cancel();
+                    Thread.interrupted();
+                  });
+              return events.add("interrupted: " + Thread.interrupted());
+            });
+    assertThat(thrown).isInstanceOf(CancellationException.class);
+    assertThat(events).containsExactly("interrupted: true");
+  }
+
+  @Test
   void outerDeadlineStopsAnInnerScope() {
     assertThatThrownBy(
             () ->
