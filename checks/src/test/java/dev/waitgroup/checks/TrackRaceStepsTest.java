@@ -7,14 +7,16 @@ import dev.waitgroup.TaskGroup;
 import dev.waitgroup.reactor.TaskGroups;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 import org.reactivestreams.Subscription;
 import reactor.core.publisher.BaseSubscriber;
 import reactor.core.publisher.Flux;
 import reactor.test.publisher.PublisherProbe;
+import reactor.test.publisher.TestPublisher;
 import reactor.test.subscriber.TestSubscriber;
 
-/** Races of a tracked subscription that one thread can play out, from inside a callback. */
+/** Races of a tracked subscription, played out step by step from inside callbacks. */
 class TrackRaceStepsTest {
   private final TaskGroup tasks = TaskGroup.create();
   private final TaskGroup limited = tasks.limitedTo(1);
@@ -47,6 +49,36 @@ class TrackRaceStepsTest {
     newest.close();
     source.assertWasNotSubscribed();
     assertThat(tasks.count()).isZero();
+  }
+
+  @Test
+  void elementFromAnotherThreadTakesItsOwnHoldBesideARequest() {
+    TestPublisher<Integer> emitter =
+        TestPublisher.createNoncompliant(TestPublisher.Violation.REQUEST_OVERFLOW);
+    CompletableFuture<Void> inHand = new CompletableFuture<>();
+    CompletableFuture<Void> proceed = new CompletableFuture<>();
+    Flux<Integer> emitting =
+        emitter
+            .flux()
+            .doOnRequest(
+                demand -> {
+                  CompletableFuture.runAsync(() -> emitter.next(1));
+                  inHand.join();
+                });
+    TestSubscriber<Integer> subscriber = TestSubscriber.builder().initialRequest(0).build();
+    TaskGroups.track(tasks, "task", emitting)
+        .doOnNext(
+            element -> {
+              inHand.complete(null);
+              proceed.join();
+            })
+        .subscribe(subscriber);
+    subscriber.request(1);
+    subscriber.cancel();
+    int countWithTheElementInHand = tasks.count();
+    proceed.complete(null);
+    tasks.awaitUninterruptibly();
+    assertThat(countWithTheElementInHand).isOne();
   }
 
   @Test
