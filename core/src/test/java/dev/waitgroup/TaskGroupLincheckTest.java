@@ -32,7 +32,7 @@ public class TaskGroupLincheckTest {
   @Test
   @Tag("model")
   void admissionShutdownAndWaitingAreLinearizable() {
-    scenarios.modelCheck(RACES, Scenarios.DEEP ? 2_000 : 50);
+    scenarios.modelCheck(RACES, INVOCATIONS);
   }
 
   @Test
