@@ -51,7 +51,7 @@ final class MonoScope<T> extends ScopeDriver implements CoreSubscriber<T> {
         Mono.<T>defer(() -> makeBody.apply(tasks())).subscribe(this);
       }
     } catch (Throwable fatal) {
-      // Reactor passes some errors by its signals. The tasks must be stopped and awaited as well.
+      // Reactor throws fatal errors instead of signalling them, but the tasks must still stop.
       onError(fatal);
     } finally {
       step();
