@@ -5,7 +5,7 @@
 
   <groupId>dev.waitgroup</groupId>
   <artifactId>waitgroup-bom</artifactId>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <packaging>pom</packaging>
 
   <name>waitgroup</name>

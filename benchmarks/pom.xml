@@ -6,7 +6,7 @@
   <parent>
     <groupId>dev.waitgroup</groupId>
     <artifactId>waitgroup-bom</artifactId>
-    <version>0.2.0</version>
+    <version>0.3.0</version>
   </parent>
 
   <artifactId>waitgroup-benchmarks</artifactId>
