@@ -40,7 +40,8 @@
     <junit.version>5.14.5</junit.version>
     <lincheck.version>3.7</lincheck.version>
 
-    <errorprone>-Xplugin:ErrorProne -Xep:UnnecessaryLambda:OFF -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/.*</errorprone>
+    <!-- InvalidBlockTag does not know where @hidden may stand; doclint checks the tags. -->
+    <errorprone>-Xplugin:ErrorProne -Xep:UnnecessaryLambda:OFF -Xep:InvalidBlockTag:OFF -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/.*</errorprone>
     <errorprone.main>${errorprone} -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=dev.waitgroup -XepOpt:NullAway:CustomInitializerAnnotations=org.openjdk.jmh.annotations.Setup</errorprone.main>
     <errorprone.test>${errorprone} -Xep:NullAway:OFF -Xep:FutureReturnValueIgnored:OFF</errorprone.test>
     <!-- Off: try, as a token is a resource that its block never names; exports, as users need not

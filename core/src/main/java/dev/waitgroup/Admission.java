@@ -1,5 +1,7 @@
 package dev.waitgroup;
 
+import dev.waitgroup.internal.limiting.Budget;
+import dev.waitgroup.internal.limiting.Slot;
 import java.time.Duration;
 import java.util.concurrent.RejectedExecutionException;
 import org.jspecify.annotations.Nullable;
@@ -11,18 +13,18 @@ import org.jspecify.annotations.Nullable;
  * @param sponsor the task whose follow-ups these are, if they are
  * @param budget the innermost limit, if there is one
  */
-record Admission(Supervisor supervisor, @Nullable Task sponsor, @Nullable Budget budget) {
-  /** Admits the task or throws. One that may not wait gets its slot here. */
-  void admit(Task task, boolean mayWait) {
-    String reason = letIn(task, mayWait);
+record Admission(Supervisor supervisor, @Nullable Member sponsor, @Nullable Budget budget) {
+  /** Admits the task or throws. One that cannot wait gets its slot here. */
+  void admit(Member task, Slot.Kind kind) {
+    String reason = letIn(task, kind);
     if (reason != null) {
       throw refuse(task.name, reason);
     }
   }
 
-  /** Admits a task that may not wait, and builds no exception unless someone listens. */
-  boolean tryAdmit(Task task) {
-    String reason = letIn(task, false);
+  /** Admits a task that cannot wait, and builds no exception unless someone listens. */
+  boolean tryAdmit(Member task) {
+    String reason = letIn(task, Slot.Kind.CANNOT_WAIT);
     if (reason != null && supervisor.audience.hasListeners()) {
       var unused = refuse(task.name, reason);
     }
@@ -30,32 +32,22 @@ record Admission(Supervisor supervisor, @Nullable Task sponsor, @Nullable Budget
   }
 
   boolean refusesAll() {
-    return supervisor.headcount.refuses(sponsor);
+    return supervisor.refuses(sponsor);
   }
 
   /** Returns null, or the reason for a refusal. The count comes last, as it cannot be undone. */
-  private @Nullable String letIn(Task task, boolean mayWait) {
-    String reason = budget == null ? null : claim(budget, task, mayWait);
-    if (reason == null && supervisor.headcount.tryEnter(sponsor)) {
-      task.startClock();
-      supervisor.roster.add(task);
-      // A canceller marks the group and then reads the roster, so one of us sees the other.
-      if (supervisor.isCancelled()) {
-        Cancellation.askLatecomer(task);
-      }
+  private @Nullable String letIn(Member task, Slot.Kind kind) {
+    Slot slot = budget == null ? null : new Slot(budget, kind);
+    task.slot = slot;
+    String reason = slot == null ? null : slot.claim();
+    if (reason == null && supervisor.tryEnrol(task, sponsor)) {
       return null;
     }
-    if (task.slot != null) {
-      task.slot.release();
-      task.slot.handOver();
+    if (slot != null) {
+      slot.release();
+      slot.handOver();
     }
-    return refusesAll() ? supervisor.whyClosed() : reason;
-  }
-
-  private static @Nullable String claim(Budget budget, Task task, boolean mayWait) {
-    Slot slot = new Slot(budget);
-    task.slot = slot;
-    return slot.claim(mayWait);
+    return reason == null || refusesAll() ? supervisor.whyClosed() : reason;
   }
 
   private RejectedExecutionException refuse(String name, String reason) {

@@ -1,15 +1,16 @@
 package dev.waitgroup;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.waitgroup.EndedTask.Outcome;
+import dev.waitgroup.internal.Handles;
+import dev.waitgroup.internal.waiting.Actions;
 import java.lang.System.Logger.Level;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
-import java.util.Set;
-import java.util.WeakHashMap;
 import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -18,13 +19,13 @@ import org.jspecify.annotations.Nullable;
 final class Audience {
   private static final VarHandle LISTENERS =
       Handles.field(MethodHandles.lookup(), "listeners", List.class);
-  private static final VarHandle TOLD = Handles.field(MethodHandles.lookup(), "told", Set.class);
+  private static final VarHandle TOLD = Handles.field(MethodHandles.lookup(), "told", Told.class);
 
   private final Consumer<? super TaskFailedException> handler;
   private volatile List<Listener> listeners = List.of();
 
-  /** The clean-up errors told so far. Coroutines share a cancellation, and so what it carries. */
-  private volatile @Nullable Set<Throwable> told;
+  /** Null until a clean-up has failed. */
+  private volatile @Nullable Told told;
 
   Audience(Consumer<? super TaskFailedException> handler) {
     this.handler = handler;
@@ -39,18 +40,33 @@ final class Audience {
     Actions.runGuarded(() -> handler.accept(new TaskFailedException(name, cause)));
   }
 
-  void tellOfCleanUp(String name, Throwable error) {
-    TOLD.compareAndSet(
-        this, null, Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>())));
-    Set<Throwable> errors = told;
-    if (errors != null && errors.add(error)) {
-      tellHandler(name, error);
+  /** Tells the handler, once each, of the errors that clean-up has attached to an answer. */
+  void tellOfCleanUp(String name, Throwable answer, Object group) {
+    for (Throwable error : Causes.cleanUpErrors(answer, group, this::unseen)) {
+      if (told().add(error)) {
+        tellHandler(name, error);
+      }
     }
   }
 
+  private List<Throwable> unseen(Throwable answer) {
+    Throwable[] suppressed = answer.getSuppressed();
+    return suppressed.length == 0 ? List.of() : told().unseen(answer, suppressed);
+  }
+
+  private Told told() {
+    if (told == null) {
+      TOLD.compareAndSet(this, null, new Told());
+    }
+    return requireNonNull(told);
+  }
+
   void warnOfCancellation(String name, Throwable cancellation) {
-    String message = Names.task(name) + " ended with a cancellation that nobody asked for";
-    Actions.runGuarded(() -> logger().log(Level.WARNING, message, cancellation));
+    warn(Names.task(name) + " ended with a cancellation that nobody asked for", cancellation);
+  }
+
+  static void warn(String message, @Nullable Throwable thrown) {
+    Actions.runGuarded(() -> logger().log(Level.WARNING, message, thrown));
   }
 
   /** For an error of a scope that has no caller left to see it. */

@@ -1,5 +1,8 @@
 package dev.waitgroup;
 
+import dev.waitgroup.internal.threads.Deadlines;
+import dev.waitgroup.internal.threads.Headroom;
+import dev.waitgroup.internal.threads.ThreadRun;
 import java.time.Duration;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Future;
@@ -9,7 +12,10 @@ import org.jspecify.annotations.Nullable;
 
 /** A scope whose body runs on the caller's thread, which then blocks until the tasks have ended. */
 final class BlockingScope<T extends @Nullable Object> extends ScopeDriver {
-  private final ThreadRun run = new ThreadRun(null, /* onSubmitter= */ true);
+  // Each side writes one of these and then reads the other, so one of them interrupts the body.
+  private volatile @Nullable ThreadRun run;
+  private volatile boolean stopped;
+
   private @Nullable T result;
 
   /** Tells the scope's own timeout from one that the body threw. */
@@ -17,7 +23,13 @@ final class BlockingScope<T extends @Nullable Object> extends ScopeDriver {
 
   @Override
   protected void stopBody() {
-    run.interrupt();
+    stopped = true;
+    // It is lost anyway, and may be what has filled the heap.
+    result = null;
+    ThreadRun body = run;
+    if (body != null) {
+      body.interrupt();
+    }
   }
 
   T run(TaskScope.Body<T> body) throws InterruptedException {
@@ -48,31 +60,29 @@ final class BlockingScope<T extends @Nullable Object> extends ScopeDriver {
   }
 
   private void timeOut(String message) {
-    TimeoutException timeUp = new TimeoutException(message);
+    TimeoutException timeUp =
+        new TimeoutException(
+            message + ": " + RunningTask.describe(tasks().running(), "running", ""));
     timedOut = timeUp;
     abort(timeUp);
   }
 
   private @Nullable Throwable runToEnd(TaskScope.Body<T> body) {
-    Throwable thrown = null;
-    run.begin();
-    try {
-      result = body.run(tasks());
-    } catch (Throwable e) {
-      thrown = e;
-    }
-    run.end(thrown);
+    Throwable thrown = runBody(body);
     // The caller's interrupt is held back, so that it does not disturb the cancel actions.
-    boolean interrupted = thrown != null && Thread.interrupted();
-    if (thrown != null) {
-      abort(thrown);
-    }
-    while (!tryEnd()) {
+    boolean interrupted = Thread.interrupted();
+    for (int waits = 0; ; ) {
       try {
-        tasks().supervisor.headcount.gate().awaitBlocking();
-      } catch (InterruptedException e) {
-        interrupted = true;
-        abort(e);
+        if (thrown != null || interrupted) {
+          // A body that returns with the flag set may have stopped early because of it.
+          abort(thrown != null ? thrown : new InterruptedException());
+        }
+        interrupted |= awaitTasks();
+        break;
+      } catch (OutOfMemoryError error) {
+        result = null;
+        thrown = thrown == null ? error : thrown;
+        Headroom.awaitHeap(error, waits++);
       }
     }
     Throwable verdict = verdict();
@@ -80,6 +90,40 @@ final class BlockingScope<T extends @Nullable Object> extends ScopeDriver {
       Thread.currentThread().interrupt();
     }
     return verdict;
+  }
+
+  /** Returns what the body threw, or null. */
+  private @Nullable Throwable runBody(TaskScope.Body<T> body) {
+    Headroom.requireStack();
+    ThreadRun begun = ThreadRun.begin(null, /* onSubmitter= */ true);
+    Throwable thrown = null;
+    try {
+      run = begun;
+      if (stopped) {
+        begun.interrupt();
+      }
+      result = body.run(tasks());
+    } catch (Throwable e) {
+      thrown = e;
+    }
+    begun.end(thrown != null && Causes.tookInterrupt(thrown));
+    begun.leave();
+    run = null;
+    return thrown;
+  }
+
+  /** Returns true if the caller was interrupted meanwhile. */
+  private boolean awaitTasks() {
+    boolean interrupted = false;
+    while (!supervisor().shutDownIfIdle()) {
+      try {
+        supervisor().idle().awaitBlocking();
+      } catch (InterruptedException e) {
+        interrupted = true;
+        abort(e);
+      }
+    }
+    return interrupted;
   }
 
   @SuppressWarnings("NullAway") // The result is the body's, so null only if T allows that.

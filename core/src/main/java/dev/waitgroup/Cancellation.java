@@ -1,5 +1,7 @@
 package dev.waitgroup;
 
+import dev.waitgroup.internal.threads.ThreadRun;
+import dev.waitgroup.internal.waiting.Actions;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -16,70 +18,66 @@ import org.jspecify.annotations.Nullable;
  *       interrupted that thread too, and only in this order can {@link ThreadRun} tell.
  *   <li>When everyone has been asked, futures are completed and subscribers are signalled.
  * </ol>
+ *
+ * <p>The constructor takes the memory that is needed and asks nobody, so it can be tried again.
  */
 final class Cancellation {
-  /** The {@link Task#onCancel} actions of one task, newest first, and who added each. */
-  record Action(Runnable action, Thread owner, @Nullable Action earlier) {}
+  private final Member[] inOrder;
+  private final @Nullable Stoppable[] stopped;
 
-  private final List<TaskDriver> stopped = new ArrayList<>();
-
-  /** For a task that was admitted just as the canceller passed. */
-  static void askLatecomer(Task task) {
-    Cancellation cancellation = new Cancellation();
-    cancellation.ask(task);
-    cancellation.runDependents();
-  }
-
-  void askAll(List<Task> tasks) {
-    List<Task> others = new ArrayList<>();
-    List<Task> onSubmitters = new ArrayList<>();
+  Cancellation(List<Member> tasks) {
+    List<Member> order = new ArrayList<>();
+    List<Member> others = new ArrayList<>();
+    List<Member> onSubmitters = new ArrayList<>();
     List<ThreadRun> runs = new ArrayList<>();
-    for (Task task : tasks) {
-      if (task.wayToStop() instanceof Execution<?> execution) {
-        ThreadRun run = execution.runOnSubmitter();
-        if (run == null) {
-          ask(task);
-        } else {
-          onSubmitters.add(task);
-          runs.add(run);
-        }
+    Set<Thread> owners = new HashSet<>();
+    for (Member task : tasks) {
+      Stoppable way = task.wayToStop();
+      ThreadRun run = way == null ? null : way.runOnSubmitter();
+      if (run != null) {
+        onSubmitters.add(task);
+        runs.add(run);
+      } else if (way != null && way.onlyInterrupts()) {
+        order.add(task);
       } else {
         others.add(task);
       }
+      if (way != null) {
+        way.listOwners(owners);
+      }
     }
-    if (!runs.isEmpty()) {
-      Set<Thread> owners = actionOwners(others);
-      runs.forEach(run -> run.expectInterruptIfOn(owners));
+    for (ThreadRun run : runs) {
+      run.expectInterruptIfOn(owners);
     }
-    others.forEach(this::ask);
-    onSubmitters.forEach(this::ask);
+    order.addAll(others);
+    order.addAll(onSubmitters);
+    inOrder = order.toArray(new Member[0]);
+    stopped = new Stoppable[inOrder.length];
+  }
+
+  void askAll() {
+    for (int i = 0; i < inOrder.length; i++) {
+      Stoppable way = inOrder[i].takeWayToStop();
+      stopped[i] = way;
+      try {
+        if (way != null) {
+          way.stop();
+        }
+      } catch (Throwable thrown) {
+        Actions.reportUncaught(thrown);
+      }
+    }
   }
 
   void runDependents() {
-    stopped.forEach(driver -> Actions.runGuarded(driver::afterStop));
-  }
-
-  private void ask(Task task) {
-    Object way = task.takeWayToStop();
-    if (way instanceof TaskDriver driver) {
-      Actions.runGuarded(driver::stop);
-      stopped.add(driver);
-    } else {
-      for (Action next = (Action) way; next != null; next = next.earlier) {
-        Actions.runGuarded(next.action);
-      }
-    }
-  }
-
-  private static Set<Thread> actionOwners(List<Task> tasks) {
-    Set<Thread> owners = new HashSet<>();
-    for (Task task : tasks) {
-      if (task.wayToStop() instanceof Action newest) {
-        for (Action next = newest; next != null; next = next.earlier) {
-          owners.add(next.owner);
+    for (Stoppable way : stopped) {
+      try {
+        if (way != null) {
+          way.afterStop();
         }
+      } catch (Throwable thrown) {
+        Actions.reportUncaught(thrown);
       }
     }
-    return owners;
   }
 }

@@ -10,8 +10,9 @@ import java.util.Objects;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutionException;
+import java.util.function.Function;
 
-/** Reads what an exception says, through any wrapping. {@link Ending} draws the conclusions. */
+/** Reads what an exception says, through any wrapping. {@code Ending} draws the conclusions. */
 final class Causes {
   /** Chains of causes can be circular. */
   private static final int MAX_DEPTH = 64;
@@ -20,14 +21,29 @@ final class Causes {
 
   /** Says whether this is how work answers a request to stop from the given group. */
   static boolean isAnswer(Throwable thrown, Object group) {
-    return chain(thrown).stream().anyMatch(link -> isBareAnswer(link, group));
+    Throwable link = thrown;
+    for (int depth = 0; link != null && depth < MAX_DEPTH; depth++, link = link.getCause()) {
+      if (isBareAnswer(link, group)) {
+        return true;
+      }
+    }
+    return false;
   }
 
   /** Says whether throwing this cleared the interrupt flag of the thread that threw it. */
   static boolean tookInterrupt(Throwable thrown) {
-    return chain(thrown).stream()
-        .takeWhile(link -> !reportsOtherWork(link))
-        .anyMatch(InterruptedException.class::isInstance);
+    if (thrown instanceof VirtualMachineError) {
+      // There may be no room to load the classes below.
+      return false;
+    }
+    Throwable link = thrown;
+    for (int depth = 0; link != null && depth < MAX_DEPTH && !reportsOtherWork(link); depth++) {
+      if (link instanceof InterruptedException) {
+        return true;
+      }
+      link = link.getCause();
+    }
+    return false;
   }
 
   /** Takes off the wrapper that a dependent stage adds. */
@@ -36,26 +52,31 @@ final class Causes {
     return thrown instanceof CompletionException && cause != null ? cause : thrown;
   }
 
-  /** Says whether both are one failure, which at most was passed on by a join or an await. */
-  static boolean isSame(Throwable one, Throwable other) {
-    return origin(one) == origin(other);
-  }
-
   /** Returns the errors that clean-up, such as a {@code close()}, has attached to an answer. */
   static List<Throwable> cleanUpErrors(Throwable answer, Object group) {
+    return cleanUpErrors(answer, group, link -> List.of(link.getSuppressed()));
+  }
+
+  /** Looks only at those suppressed exceptions of each link that {@code attached} picks. */
+  static List<Throwable> cleanUpErrors(
+      Throwable answer, Object group, Function<Throwable, List<Throwable>> attached) {
     List<Throwable> errors = new ArrayList<>();
     for (Throwable link : chain(answer)) {
       if (!isAnswer(link, group)) {
         // From here on it is the failure that caused the cancellation.
         break;
       }
-      for (Throwable suppressed : link.getSuppressed()) {
-        if (!isAnswer(suppressed, group) && !isMarker(suppressed)) {
+      for (Throwable suppressed : attached.apply(link)) {
+        if (isCleanUpError(suppressed, group)) {
           errors.add(suppressed);
         }
       }
     }
     return errors;
+  }
+
+  static boolean isCleanUpError(Throwable suppressed, Object group) {
+    return !isAnswer(suppressed, group) && !isMarker(suppressed);
   }
 
   private static boolean isBareAnswer(Throwable link, Object group) {
@@ -89,7 +110,8 @@ final class Causes {
         || String.valueOf(suppressed.getMessage()).startsWith("#block terminated with");
   }
 
-  private static Throwable origin(Throwable thrown) {
+  /** Returns the failure itself, where a join or an await has only passed it on. */
+  static Throwable origin(Throwable thrown) {
     Throwable origin = thrown;
     for (Throwable link : chain(thrown)) {
       if (link != origin && !addsNothing(origin, link)) {
@@ -108,7 +130,7 @@ final class Causes {
         || (wrapper.getClass() == cause.getClass() && Objects.equals(message, cause.getMessage()));
   }
 
-  private static List<Throwable> chain(Throwable thrown) {
+  static List<Throwable> chain(Throwable thrown) {
     List<Throwable> chain = new ArrayList<>();
     Throwable link = thrown;
     for (; link != null && chain.size() < MAX_DEPTH; link = link.getCause()) {

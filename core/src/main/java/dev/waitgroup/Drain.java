@@ -3,17 +3,20 @@ package dev.waitgroup;
 import static java.util.Objects.requireNonNull;
 
 import dev.waitgroup.EndedTask.Outcome;
+import dev.waitgroup.internal.threads.Deadlines;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One drain: shut down and wait; if tasks remain, cancel and wait. Whoever keeps its time runs no
- * shutdown or cancel action, so none of those can make it late.
+ * One drain: shut down and wait; if tasks remain, cancel and wait. On the library's own clock,
+ * whoever keeps the time runs no cancel action, so none can make it late.
  */
 final class Drain {
   private final Supervisor supervisor;
@@ -21,6 +24,7 @@ final class Drain {
   private final long afterCancelNanos;
   private final AtomicLong failed = new AtomicLong();
   private final AtomicLong cancelled = new AtomicLong();
+  private final AtomicLong refused = new AtomicLong();
   private final Registration listening;
 
   /** Null unless the grace ran out. A task that was just being admitted then is not listed. */
@@ -36,12 +40,11 @@ final class Drain {
   DrainReport blocking() {
     long start = System.nanoTime();
     WaitGroup actions = new WaitGroup();
-    if (supervisor.headcount.shutDown()
-        && (supervisor.shutDown.isAwaited() || supervisor.refusing.isAwaited())) {
-      actions.execute(Deadlines::runElsewhere, supervisor::fireSignals);
+    if (supervisor.markShutDown() && supervisor.hasShutdownActions()) {
+      actions.execute(Deadlines::runElsewhere, supervisor::runShutdownActions);
     }
     boolean interrupted = !await(actions, start, graceNanos) || !await(idle(), start, graceNanos);
-    if (cancelStragglers()) {
+    if (cancelStragglers(Deadlines::runElsewhere)) {
       long cancelledAt = System.nanoTime();
       while (!await(idle(), cancelledAt, afterCancelNanos)) {
         interrupted = true;
@@ -54,33 +57,39 @@ final class Drain {
   }
 
   CompletableFuture<DrainReport> async() {
+    return async(Drain::ownTimer, Deadlines::runElsewhere);
+  }
+
+  CompletableFuture<DrainReport> async(
+      BiFunction<Duration, Runnable, Registration> timer, Executor canceller) {
     CompletableFuture<DrainReport> report = new CompletableFuture<>();
     Runnable end = () -> report.complete(report());
-    boolean first = supervisor.headcount.shutDown();
+    boolean first = supervisor.markShutDown();
     whenIdleOrAfter(
+        timer,
         graceNanos,
         () -> {
-          if (cancelStragglers()) {
-            whenIdleOrAfter(afterCancelNanos, end);
+          if (cancelStragglers(canceller)) {
+            whenIdleOrAfter(timer, afterCancelNanos, end);
           } else {
             end.run();
           }
         });
     if (first) {
-      supervisor.fireSignals();
+      supervisor.runShutdownActions();
     }
     return report;
   }
 
   /** Returns false if there are none. */
-  private boolean cancelStragglers() {
+  private boolean cancelStragglers(Executor canceller) {
     List<RunningTask> running = supervisor.running();
-    if (running.isEmpty() && supervisor.headcount.count() == 0) {
+    if (running.isEmpty() && supervisor.count() == 0) {
       return false;
     }
     stragglers = running;
     if (supervisor.markCancelled()) {
-      Deadlines.runElsewhere(supervisor::spreadCancellation);
+      canceller.execute(supervisor::spreadCancellation);
     }
     return true;
   }
@@ -89,7 +98,7 @@ final class Drain {
   private DrainReport report() {
     List<RunningTask> abandoned = supervisor.running();
     listening.cancel();
-    return new DrainReport(stragglers, abandoned, failed.get(), cancelled.get());
+    return new DrainReport(stragglers, abandoned, failed.get(), cancelled.get(), refused.get());
   }
 
   private void count(EndedTask task) {
@@ -97,20 +106,38 @@ final class Drain {
       failed.incrementAndGet();
     } else if (task.outcome() == Outcome.CANCELLED) {
       cancelled.incrementAndGet();
+    } else if (task.outcome() == Outcome.REFUSED) {
+      refused.incrementAndGet();
     }
   }
 
-  private void whenIdleOrAfter(long nanos, Runnable next) {
+  private void whenIdleOrAfter(
+      BiFunction<Duration, Runnable, Registration> timer, long nanos, Runnable next) {
     CompletableFuture<Void> due = idle().toCompletableFuture();
     if (!due.isDone()) {
-      Future<?> timer = Deadlines.after(nanos, () -> due.complete(null));
-      var unused = due.thenRun(() -> timer.cancel(false));
+      Registration alarm = set(timer, Duration.ofNanos(nanos), () -> due.complete(null));
+      var unused = due.thenRun(alarm::cancel);
     }
     var unused = due.thenRun(next);
   }
 
+  /** The caller's scheduler may be among the things that are shutting down. */
+  private static Registration set(
+      BiFunction<Duration, Runnable, Registration> timer, Duration delay, Runnable action) {
+    try {
+      return requireNonNull(timer.apply(delay, action));
+    } catch (RuntimeException refusal) {
+      return ownTimer(delay, action);
+    }
+  }
+
+  private static Registration ownTimer(Duration delay, Runnable action) {
+    Future<?> timer = Deadlines.after(delay.toNanos(), action);
+    return () -> timer.cancel(false);
+  }
+
   private WaitGroup idle() {
-    return supervisor.headcount.gate();
+    return supervisor.idle();
   }
 
   /** Returns false, with the interrupt cleared, if one cut the wait short. */

@@ -5,16 +5,17 @@ import java.util.concurrent.CancellationException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How a task ended. {@link #of} is the one place that decides it, in every world, and {@link
- * Supervisor#announce} the one that decides who hears of it.
+ * How a task ended. {@link #of} is the one place that decides it, in every world.
  *
  * @param outcome the decision
  * @param thrown what the work threw, if anything
  * @param unasked true for a cancellation that nobody asked for
+ * @param contained true if even a failure must leave the group's other tasks alone
  */
-record Ending(Outcome outcome, @Nullable Throwable thrown, boolean unasked) {
-  static final Ending SUCCEEDED = new Ending(Outcome.SUCCEEDED, null, false);
-  static final Ending CANCELLED = new Ending(Outcome.CANCELLED, null, false);
+record Ending(Outcome outcome, @Nullable Throwable thrown, boolean unasked, boolean contained)
+    implements TaskState {
+  static final Ending SUCCEEDED = new Ending(Outcome.SUCCEEDED, null, false, false);
+  static final Ending CANCELLED = new Ending(Outcome.CANCELLED, null, false, false);
 
   /**
    * Decides from the facts.
@@ -30,16 +31,24 @@ record Ending(Outcome outcome, @Nullable Throwable thrown, boolean unasked) {
       return asked ? CANCELLED : SUCCEEDED;
     }
     if (asked && Causes.isAnswer(thrown, group)) {
-      return new Ending(Outcome.CANCELLED, thrown, false);
+      return new Ending(Outcome.CANCELLED, thrown, false, false);
     }
     if (!inScope && Causes.unwrap(thrown) instanceof CancellationException) {
-      return new Ending(Outcome.CANCELLED, thrown, true);
+      return new Ending(Outcome.CANCELLED, thrown, true, false);
     }
-    return new Ending(Outcome.FAILED, thrown, false);
+    return failed(thrown);
+  }
+
+  static Ending failed(Throwable thrown) {
+    return new Ending(Outcome.FAILED, thrown, false, false);
   }
 
   static Ending refused(Throwable refusal) {
-    return new Ending(Outcome.REFUSED, refusal, false);
+    return new Ending(Outcome.REFUSED, refusal, false, false);
+  }
+
+  Ending contain() {
+    return new Ending(outcome, thrown, unasked, true);
   }
 
   /** Returns what the task failed with, or null if it did not fail. */
@@ -48,7 +57,7 @@ record Ending(Outcome outcome, @Nullable Throwable thrown, boolean unasked) {
   }
 
   /** Of two endings of one task the first stands, unless only the second is a failure. */
-  Ending then(Ending later) {
-    return failure() == null && later.failure() != null ? later : this;
+  boolean outranks(Ending earlier) {
+    return failure() != null && earlier.failure() == null;
   }
 }

@@ -2,19 +2,28 @@ package dev.waitgroup;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.waitgroup.internal.limiting.Slot;
+import dev.waitgroup.internal.threads.ThreadRun;
 import java.util.concurrent.Callable;
 import java.util.concurrent.Executor;
+import java.util.concurrent.RejectedExecutionException;
 import org.jspecify.annotations.Nullable;
 
 /** A task that runs on an executor. */
 final class Execution<T extends @Nullable Object> extends Submission<T> {
   private final Executor executor;
 
-  /** True for {@link TaskGroup#executor}: cancelling interrupts the work, but never drops it. */
+  /** True for a job of {@code TaskGroup.executor}: cancelling interrupts it, but never drops it. */
   private final boolean alwaysRuns;
 
   /** The thread inside the executor's {@code execute}. Others never read their own here. */
   private @Nullable Thread submitter;
+
+  /** The executor has been offered the job, and has not refused it. */
+  private boolean handedOver;
+
+  /** Null unless the work is running. */
+  private volatile @Nullable ThreadRun running;
 
   Execution(Executor executor, Callable<? extends T> work, boolean alwaysRuns) {
     super(requireNonNull(work, "work"));
@@ -27,29 +36,84 @@ final class Execution<T extends @Nullable Object> extends Submission<T> {
     try {
       handToExecutor();
     } catch (Throwable refusal) {
+      Slot slot = task().slot;
+      if (slot != null && isUnstarted() && slot.retries().mayHelp(executor, refusal)) {
+        // The submitter must not block, so the task waits for its predecessor's worker.
+        defer(slot::startAgain);
+        return;
+      }
       if (drop()) {
-        finishAs(Ending.refused(refusal), null);
+        finishRefused(refusal);
       }
       throw refusal;
     }
   }
 
   @Override
-  protected void start() {
+  void startLater() {
     try {
-      if (alwaysRuns || !isGroupCancelled()) {
-        handToExecutor();
-      }
+      requireNonNull(task().slot).retries().insist(executor, this::offerIfWanted);
     } catch (Throwable refusal) {
-      // The submitter is no longer there to be told.
-      if (drop()) {
-        finish(null, refusal);
+      // The submitter is no longer there to be told. The refusal of dropped work is no news.
+      if (alwaysRuns || !(refusal instanceof RejectedExecutionException)) {
+        startFailed(refusal);
+      } else {
+        failUnstarted(refusal);
       }
+    }
+    started();
+  }
+
+  /** After a cancellation, the group's stop is on its way. */
+  private void offerIfWanted() {
+    if (isUnstarted() && (alwaysRuns || !group().isCancelled())) {
+      handToExecutor();
+    }
+  }
+
+  private void handToExecutor() {
+    submitter = Thread.currentThread();
+    handedOver = true;
+    try {
+      executor.execute(this::run);
+    } catch (Throwable refusal) {
+      handedOver = false;
+      throw refusal;
+    } finally {
+      submitter = null;
+    }
+    Slot slot = task().slot;
+    if (slot != null) {
+      slot.retries().accepted(executor);
+    }
+  }
+
+  /** A job that will not run must not look accepted. */
+  @Override
+  void captureFailed(Throwable thrown) {
+    super.captureFailed(thrown);
+    if (alwaysRuns) {
+      throw new RejectedExecutionException("a context carrier failed", thrown);
+    }
+  }
+
+  /** Someone may be waiting on a future inside a job that was accepted. */
+  @Override
+  void startFailed(Throwable thrown) {
+    if (!alwaysRuns) {
+      super.startFailed(thrown);
+      return;
+    }
+    failStarted(thrown);
+    if (!handedOver) {
+      submitter = Thread.currentThread();
+      run();
+      submitter = null;
     }
   }
 
   @Override
-  protected void stop() {
+  void stop() {
     if (alwaysRuns) {
       stopRunning(true);
     } else {
@@ -58,49 +122,76 @@ final class Execution<T extends @Nullable Object> extends Submission<T> {
   }
 
   @Override
-  void stopRunning(boolean interrupt) {
-    if (interrupt && running() instanceof ThreadRun run) {
+  void passRequestOn() {
+    ThreadRun run = running;
+    if (run != null && isInterruptAsked()) {
       run.interrupt();
     }
   }
 
-  /** Returns the work's run if it has begun on its submitter's thread, and otherwise null. */
-  @Nullable ThreadRun runOnSubmitter() {
-    return running() instanceof ThreadRun run && run.onSubmitter ? run : null;
+  @Override
+  boolean onlyInterrupts() {
+    return true;
   }
 
-  private void handToExecutor() {
-    submitter = Thread.currentThread();
+  @Override
+  @Nullable ThreadRun runOnSubmitter() {
+    ThreadRun run = running;
+    return run != null && run.onSubmitter ? run : null;
+  }
+
+  @Override
+  void beforeClose() {
+    Slot slot = task().slot;
+    if (slot != null && handedOver && submitter != Thread.currentThread() && !slot.isSolo()) {
+      slot.retries().workerEnded(executor);
+    }
+  }
+
+  private void run() {
+    ThreadRun run;
     try {
-      executor.execute(this::run);
+      run = ThreadRun.begin(this, submitter == Thread.currentThread());
+    } catch (VirtualMachineError error) {
+      failUnstarted(error);
+      return;
+    }
+    try {
+      runWork(run);
     } finally {
-      submitter = null;
+      run.leave();
     }
   }
 
   @SuppressWarnings("unchecked") // The constructor queued a Callable<T>.
-  private void run() {
+  private void runWork(ThreadRun run) {
+    Callable<?> work = begin();
     // Cancelling a sibling may have freed this thread before the canceller has got this far.
-    if (!alwaysRuns && isGroupCancelled() && drop()) {
-      finishUnstarted();
-    }
-    ThreadRun run = new ThreadRun(task(), submitter == Thread.currentThread());
-    Callable<?> work = begin(run);
-    if (work == null) {
+    if (work == null || (!alwaysRuns && group().isCancelled())) {
+      run.end(/* threwInterrupt= */ false);
+      if (work != null) {
+        finishUnstarted();
+      }
       return;
-    }
-    run.begin();
-    if (alwaysRuns && isGroupCancelled()) {
-      run.interrupt();
     }
     T result = null;
     Throwable thrown = null;
     try {
+      started();
+      running = run;
+      if (isInterruptAsked() || (alwaysRuns && group().isCancelled())) {
+        run.interrupt();
+      }
       result = (T) work.call();
     } catch (Throwable e) {
       thrown = e;
     }
-    run.end(thrown);
-    finish(result, thrown);
+    run.end(thrown != null && Causes.tookInterrupt(thrown));
+    running = null;
+    if (thrown == null && run.sharedAnInterrupt()) {
+      finishInDoubt();
+    } else {
+      finish(result, thrown);
+    }
   }
 }

@@ -3,6 +3,7 @@ package dev.waitgroup;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.waitgroup.internal.waiting.Actions;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CancellationException;
@@ -37,9 +38,9 @@ public abstract class ScopeDriver {
   /** Opens a scope with a fresh fail-fast group. */
   @SuppressWarnings("this-escape") // Nobody can cancel the group before tasks() has returned it.
   protected ScopeDriver() {
-    supervisor = new Supervisor(Audience::log, /* failFast= */ true, this::stopBody);
+    tasks = new TaskGroup(Audience::log, /* failFast= */ true, this::stopBody);
+    supervisor = tasks.admission.supervisor();
     failures = requireNonNull(supervisor.failures);
-    tasks = new TaskGroup(supervisor);
   }
 
   /**
@@ -68,8 +69,9 @@ public abstract class ScopeDriver {
 
   /**
    * Gives the scope a reason to fail, and cancels its group. An exception that only answers the
-   * group's cancellation, or repeats a task's failure, is no further reason. One that comes after
-   * the scope has failed and ended goes to the log.
+   * group's cancellation, or repeats a task's failure, is no further reason, though what is
+   * attached to it as suppressed is. One that comes after the scope has failed and ended goes to
+   * the log.
    *
    * @param cause what the body threw, or why the caller gave up
    */
@@ -99,7 +101,7 @@ public abstract class ScopeDriver {
    */
   public final void whenEnded(Consumer<@Nullable Throwable> action) {
     requireNonNull(action, "action");
-    if (tryEnd()) {
+    if (supervisor.shutDownIfIdle()) {
       Throwable verdict = verdict();
       if (verdict instanceof CancellationException) {
         List.of(verdict.getSuppressed()).forEach(Audience::logUnseen);
@@ -110,12 +112,8 @@ public abstract class ScopeDriver {
     }
   }
 
-  final boolean tryEnd() {
-    boolean idle = supervisor.headcount.shutDownIfIdle();
-    if (idle) {
-      supervisor.fireSignals();
-    }
-    return idle;
+  final Supervisor supervisor() {
+    return supervisor;
   }
 
   /** Returns what the scope must throw, or null. Call once, after the end. */
@@ -149,13 +147,9 @@ public abstract class ScopeDriver {
 
   /** Leaves out repeats of one another and of the tasks' failures. */
   private List<Throwable> causes(List<Abort> taken) {
+    Repeats repeats = failures.repeats();
     List<Throwable> causes = new ArrayList<>();
-    for (Abort abort : taken) {
-      if (!failures.contains(abort.cause)
-          && causes.stream().noneMatch(earlier -> Causes.isSame(earlier, abort.cause))) {
-        causes.add(abort.cause);
-      }
-    }
+    taken.forEach(abort -> causes.addAll(repeats.newsIn(abort.cause)));
     return causes;
   }
 }

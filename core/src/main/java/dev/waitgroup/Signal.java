@@ -1,34 +1,34 @@
 package dev.waitgroup;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
-/**
- * An event that actions can wait for, and that costs one read while none does. Whoever waits
- * registers first and then checks for the event; whoever fires has first made the event true.
- */
+/** An event that comes once. It costs nothing to speak of until an action waits for it. */
 final class Signal {
-  private final AtomicReference<@Nullable WaitGroup> waiters = new AtomicReference<>();
+  /** The gate of every signal that has fired. It stays at zero. */
+  private static final WaitGroup FIRED = new WaitGroup();
 
-  /** Runs the action at the next {@link #fire}, as {@link WaitGroup#onZero} would. */
+  private final AtomicReference<@Nullable WaitGroup> gate = new AtomicReference<>();
+
+  /** Runs the action when the signal fires, or now if it has, as {@link WaitGroup#onZero} would. */
   Registration await(Runnable action) {
-    while (true) {
-      WaitGroup round = waiters.get();
-      if (round != null) {
-        return round.onZero(action);
-      }
-      waiters.compareAndSet(null, new WaitGroup(1));
+    if (gate.get() == null) {
+      gate.compareAndSet(null, new WaitGroup(1));
     }
+    return requireNonNull(gate.get()).onZero(action);
   }
 
   boolean isAwaited() {
-    return waiters.get() != null;
+    WaitGroup seen = gate.get();
+    return seen != null && seen != FIRED;
   }
 
   void fire() {
-    WaitGroup round = isAwaited() ? waiters.getAndSet(null) : null;
-    if (round != null) {
-      round.done();
+    WaitGroup seen = gate.getAndSet(FIRED);
+    if (seen != null && seen != FIRED) {
+      seen.done();
     }
   }
 }

@@ -2,6 +2,8 @@ package dev.waitgroup;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.waitgroup.internal.threads.ThreadRun;
+import dev.waitgroup.internal.waiting.Actions;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Future;
@@ -13,16 +15,19 @@ final class StageTask<T extends @Nullable Object> extends Submission<T> {
   /** One for the stage, and one from the group's stop until after it. The last to go finishes. */
   private final AtomicInteger holds = new AtomicInteger(1);
 
-  // Each side writes one of these and then reads the other, so one of them cancels the stage.
+  /** Null unless the stage is a future that has yet to complete. */
   private volatile @Nullable Future<?> cancellable;
-  private volatile boolean stopAsked;
 
-  /** Only ever set, so that a milder request cannot replace a firmer one. */
-  private volatile boolean interruptAsked;
+  /** The thread inside {@link #startLater}. Others never read their own here. */
+  private @Nullable Thread starter;
 
   // Written under the stage's hold and read after the last one.
   private @Nullable T result;
   private @Nullable Throwable thrown;
+  private boolean inDoubt;
+
+  /** Only the starter uses this. */
+  private boolean sharedAnInterrupt;
 
   private boolean heldForGroup;
 
@@ -32,57 +37,59 @@ final class StageTask<T extends @Nullable Object> extends Submission<T> {
 
   @Override
   void startAtOnce() {
-    start();
+    startLater();
   }
 
   @Override
-  protected void start() {
+  void startLater() {
     // After a cancellation, the group's stop is on its way.
-    Callable<?> start = isGroupCancelled() ? null : begin(this);
+    Callable<?> start = group().isCancelled() ? null : begin();
     if (start == null) {
       return;
     }
+    starter = Thread.currentThread();
     try {
       CompletionStage<T> stage = create(start);
       if (stage instanceof Future<?> future) {
         cancellable = future;
-        cancelIfAsked();
+        passRequestOn();
       }
       var unused = stage.whenComplete(this::completed);
     } catch (Throwable failure) {
       completed(null, failure);
+    } finally {
+      starter = null;
     }
   }
 
   @Override
-  protected void stop() {
+  void stop() {
     // Cancelling the stage completes it at once, but our future's dependents must wait their turn.
     heldForGroup = holds.getAndUpdate(count -> count == 0 ? 0 : count + 1) > 0;
     super.stop();
   }
 
   @Override
-  protected void afterStop() {
+  void afterStop() {
     super.afterStop();
     if (heldForGroup) {
       release();
     }
   }
 
+  /** The stage may be another task's future, and so the first of a chain of any length. */
   @Override
-  void stopRunning(boolean interrupt) {
-    if (interrupt) {
-      interruptAsked = true;
+  void passRequestOn() {
+    Future<?> future = cancellable;
+    if (future != null && isAsked()) {
+      Actions.run(() -> cancel(future, isInterruptAsked()));
     }
-    stopAsked = true;
-    cancelIfAsked();
   }
 
-  /** The run is never interrupted: its thread may be an event loop that happened to free a slot. */
+  /** The run is never interrupted: its thread may be an event loop. */
   @SuppressWarnings("unchecked") // The constructor queued such a Callable.
   private CompletionStage<T> create(Callable<?> start) throws Exception {
-    ThreadRun run = new ThreadRun(task(), /* onSubmitter= */ true);
-    run.begin();
+    ThreadRun run = ThreadRun.begin(this, /* onSubmitter= */ true);
     Throwable failure = null;
     try {
       return (CompletionStage<T>) requireNonNull(start.call(), "start returned null");
@@ -90,20 +97,17 @@ final class StageTask<T extends @Nullable Object> extends Submission<T> {
       failure = e;
       throw e;
     } finally {
-      run.end(failure);
-    }
-  }
-
-  private void cancelIfAsked() {
-    Future<?> future = cancellable;
-    if (future != null && stopAsked) {
-      Actions.runGuarded(() -> cancel(future, interruptAsked));
+      run.end(failure != null && Causes.tookInterrupt(failure));
+      sharedAnInterrupt = run.sharedAnInterrupt();
+      run.leave();
+      started();
     }
   }
 
   private static void cancel(Future<?> future, boolean interrupt) {
     try {
-      future.cancel(interrupt);
+      // The JDK's HTTP client goes on with a request after the milder form.
+      future.cancel(interrupt || "java.net.http".equals(future.getClass().getModule().getName()));
     } catch (UnsupportedOperationException minimalStage) {
       // It is a Future in name only, so the task lasts until it completes.
     }
@@ -112,11 +116,24 @@ final class StageTask<T extends @Nullable Object> extends Submission<T> {
   private void completed(@Nullable T value, @Nullable Throwable failure) {
     result = value;
     thrown = failure == null ? null : Causes.unwrap(failure);
-    release();
+    cancellable = null;
+    if (starter == Thread.currentThread()) {
+      // A stage that is complete at once did its work on this thread.
+      inDoubt = sharedAnInterrupt && failure == null;
+      release();
+    } else {
+      // Our future may be the stage of another task, and so on.
+      Actions.run(this::release);
+    }
   }
 
   private void release() {
-    if (holds.decrementAndGet() == 0) {
+    if (holds.decrementAndGet() > 0) {
+      return;
+    }
+    if (inDoubt) {
+      finishInDoubt();
+    } else {
       finish(result, thrown);
     }
   }

@@ -1,31 +1,42 @@
 package dev.waitgroup;
 
+import dev.waitgroup.internal.Handles;
+import dev.waitgroup.internal.limiting.Slot;
+import dev.waitgroup.internal.threads.Carriers;
+import dev.waitgroup.internal.threads.Errand;
+import dev.waitgroup.internal.threads.Headroom;
+import dev.waitgroup.internal.threads.Starter;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.concurrent.Callable;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Work that the core itself starts, on an executor or as a stage. One CAS decides whether it begins
  * or is dropped, and its winner is the one who calls {@link #finish}.
  */
-abstract class Submission<T extends @Nullable Object> extends TaskDriver {
-  private static final VarHandle STATE =
-      Handles.field(MethodHandles.lookup(), "state", Object.class);
+abstract class Submission<T extends @Nullable Object> extends Driver {
+  private static final VarHandle WORK =
+      Handles.field(MethodHandles.lookup(), "work", Callable.class);
+  private static final VarHandle REQUESTS =
+      Handles.field(MethodHandles.lookup(), "requests", int.class);
+
+  private static final int TO_STOP = 1;
+  private static final int TO_INTERRUPT = 2;
 
   /** Where a task's result goes. */
   interface Receiver<T extends @Nullable Object> {
-    /** Called once, before the task stops counting. */
+    /** Called before the task stops counting. It comes again only if it ran out of memory. */
     void receive(Ending ending, @Nullable T result);
   }
 
-  /*
-   * The Callable until the work begins, then what the subclass put in its place; null once over.
-   * The work is held here alone, so that cancelling frees it even if an executor holds on.
-   */
-  private volatile @Nullable Object state;
+  /** Null once it has begun or been dropped, so that an executor that holds on does not keep it. */
+  private volatile @Nullable Callable<?> work;
 
-  private volatile boolean asked;
+  /** What has been asked of the work. Bits are only set, so a mild request undoes no firm one. */
+  private volatile int requests;
+
   private @Nullable Receiver<T> receiver;
 
   /** Passes from {@link #stop} to {@link #afterStop}, on one thread. */
@@ -33,43 +44,110 @@ abstract class Submission<T extends @Nullable Object> extends TaskDriver {
 
   Submission(Callable<?> work) {
     // Plain write: admission publishes it.
-    STATE.set(this, work);
+    WORK.set(this, work);
   }
 
+  // Starting.
+
   /** Admits the task, and begins it or leaves it waiting for a slot. */
-  final void launch(TaskGroup tasks, String name, @Nullable Receiver<T> receiver) {
+  final void launch(Admission admission, String name, @Nullable Receiver<T> receiver) {
     this.receiver = receiver;
-    admit(tasks, name);
-    if (takeSlot()) {
+    enrol(admission, name, Slot.Kind.STARTED);
+    Slot slot = task().slot;
+    if (slot == null || slot.tryTake()) {
       startAtOnce();
+    } else {
+      defer(slot::waitInLine);
     }
+  }
+
+  /** Captures the submitter's context, and gives the start to whoever will make it. */
+  final void defer(Consumer<Errand> taker) {
+    Runnable carried;
+    try {
+      carried = Carriers.carry(this::startLater);
+    } catch (RuntimeException | Error thrown) {
+      captureFailed(thrown);
+      return;
+    }
+    taker.accept(
+        new Errand() {
+          @Override
+          public void run() {
+            try {
+              carried.run();
+            } catch (Throwable thrown) {
+              // The carrier may not have restored what it found.
+              Starter.spoilThisThread();
+              startFailed(thrown);
+            }
+          }
+
+          @Override
+          public void runWithoutThread(Throwable cause) {
+            failUnstarted(cause);
+          }
+        });
   }
 
   /** Begins work that did not have to wait, inside the submitter's call. */
   abstract void startAtOnce();
 
-  /** Asks work that has begun to stop. */
-  abstract void stopRunning(boolean interrupt);
+  /** Begins work that waited. This deals with a failure itself, while the context is in place. */
+  abstract void startLater();
 
-  /** Returns the work to the one caller that may run it, and otherwise null. */
-  final @Nullable Callable<?> begin(Object running) {
-    return state instanceof Callable<?> work && STATE.compareAndSet(this, work, running)
-        ? work
-        : null;
+  /** A carrier threw, inside the submitter's call. */
+  void captureFailed(Throwable thrown) {
+    failUnstarted(thrown);
   }
 
-  final @Nullable Object running() {
-    return state;
+  /** Something threw or stood in the way, before or after the work began. */
+  void startFailed(Throwable thrown) {
+    if (!failUnstarted(thrown)) {
+      failStarted(thrown);
+    }
+  }
+
+  final boolean failUnstarted(Throwable thrown) {
+    boolean dropped = drop();
+    if (dropped) {
+      finish(null, thrown);
+    }
+    return dropped;
+  }
+
+  /** The group does not stop a task that has an ending, so this does. */
+  final void failStarted(Throwable thrown) {
+    conclude(Ending.failed(thrown), null);
+    stopRunning(true);
+  }
+
+  /** Tells the limit that newcomers can no longer overtake this work. */
+  final void started() {
+    Slot slot = task().slot;
+    if (slot != null) {
+      slot.started();
+    }
+  }
+
+  /** Returns the work to the one caller that may run it, and otherwise null. */
+  final @Nullable Callable<?> begin() {
+    return (Callable<?>) WORK.getAndSet(this, (Callable<?>) null);
   }
 
   /** Returns true if the work now never begins, and the caller must finish the task. */
   final boolean drop() {
-    return state instanceof Callable<?> work && STATE.compareAndSet(this, work, null);
+    return isUnstarted() && begin() != null;
   }
 
-  /** Asks the work to stop, on behalf of its own future. Returns what {@link #drop} does. */
+  final boolean isUnstarted() {
+    return work != null;
+  }
+
+  // Stopping.
+
+  /** Asks the work to stop, on behalf of its own handle. Returns what {@link #drop} does. */
   final boolean ask(boolean interrupt) {
-    asked = true;
     if (drop()) {
       return true;
     }
@@ -77,41 +155,83 @@ abstract class Submission<T extends @Nullable Object> extends TaskDriver {
     return false;
   }
 
+  /** Asks work that has begun to stop. */
+  final void stopRunning(boolean interrupt) {
+    REQUESTS.getAndBitwiseOr(this, interrupt ? TO_STOP | TO_INTERRUPT : TO_STOP);
+    passRequestOn();
+  }
+
+  /** The work calls this too once it can be reached, so one of the two sees the other. */
+  abstract void passRequestOn();
+
+  final boolean isAsked() {
+    return requests != 0;
+  }
+
+  final boolean isInterruptAsked() {
+    return (requests & TO_INTERRUPT) != 0;
+  }
+
   @Override
-  protected void stop() {
+  void stop() {
     droppedByGroup = ask(true);
   }
 
   @Override
-  protected void afterStop() {
+  void afterStop() {
     if (droppedByGroup) {
       finishUnstarted();
     }
   }
 
+  // Ending.
+
   final void finishUnstarted() {
-    finishAs(Ending.CANCELLED, null);
+    finish(Ending.CANCELLED, null, null);
+  }
+
+  final void finishRefused(Throwable refusal) {
+    finish(Ending.refused(refusal), null, null);
   }
 
   final void finish(@Nullable T result, @Nullable Throwable thrown) {
-    finishAs(task().supervisor().judge(thrown, asked || isGroupCancelled()), result);
+    finish(null, result, thrown);
   }
 
-  final void finishAs(Ending ending, @Nullable T result) {
-    // A future that is kept must not keep the thread that ran its work.
-    STATE.setRelease(this, null);
+  /** Finishes work that returned, though another's interrupt may have cut it short. */
+  final void finishInDoubt() {
+    finish(null, isAsked() || group().isCancelled() ? null : cutShort());
+  }
+
+  private void finish(@Nullable Ending decided, @Nullable T result, @Nullable Throwable thrown) {
     try {
-      Ending standing = conclude(ending, null);
-      // Whoever hears of the result may submit the next task at once, and must find room for it.
-      Slot slot = task().slot;
-      if (slot != null) {
-        slot.quitBounds();
-      }
-      if (receiver != null) {
-        receiver.receive(standing, result);
+      for (int waits = 0; ; waits++) {
+        try {
+          Ending ending =
+              decided != null
+                  ? decided
+                  : Exit.judge(group(), task(), thrown, isAsked() || group().isCancelled());
+          // Whoever hears of the end may submit the next task at once, and must find room for it.
+          quitBounds();
+          Ending standing = conclude(ending, null);
+          if (receiver != null) {
+            receiver.receive(standing, result);
+          }
+          return;
+        } catch (VirtualMachineError error) {
+          if (thrown == null) {
+            thrown = error;
+          }
+          group().failInEmergency(task().name, thrown);
+          Headroom.awaitHeap(error, waits);
+        }
       }
     } finally {
-      end();
+      beforeClose();
+      close();
     }
   }
+
+  /** Comes just before the slot is freed. */
+  void beforeClose() {}
 }

@@ -1,7 +1,13 @@
 package dev.waitgroup;
 
-import dev.waitgroup.EndedTask.Outcome;
+import static java.util.Objects.requireNonNull;
+
 import dev.waitgroup.Failures.Failure;
+import dev.waitgroup.internal.Handles;
+import dev.waitgroup.internal.counting.Headcount;
+import dev.waitgroup.internal.counting.Roster;
+import dev.waitgroup.internal.threads.Headroom;
+import dev.waitgroup.internal.waiting.Actions;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.Collections;
@@ -12,107 +18,168 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a {@link TaskGroup} and all its views share, and what an ending does to them.
- *
- * <p>A failure takes one path: {@link #judge} has {@link Ending} decide that it is one, {@link
- * #announce} records it and cancels the others, the task stops counting, and the waits throw {@link
- * #failureIfIdle}.
+ * What a group and all its views share: who is in it, whether it still admits, and why not.
  *
  * <ol>
- *   <li>A failure is recorded before anyone hears of it, and its group is cancelled before its task
- *       stops counting. So a fail-fast group that has a failure and no task stays that way.
  *   <li>The reason for a cancellation is fixed before the group shows as cancelled.
+ *   <li>A newcomer joins the roster and then reads the cancellation, and a canceller writes that
+ *       and then reads the roster. So at least one sees the other.
  * </ol>
  */
 final class Supervisor {
   private static final VarHandle REASON =
       Handles.field(MethodHandles.lookup(), "reason", Reason.class);
+  private static final VarHandle STOP_BODY =
+      Handles.field(MethodHandles.lookup(), "stopBody", Runnable.class);
+  private static final VarHandle DOOR = Handles.field(MethodHandles.lookup(), "door", Door.class);
+
+  private static final Headcount.Gates<WaitGroup> GATES =
+      new Headcount.Gates<>() {
+        private final WaitGroup opened = new WaitGroup();
+
+        @Override
+        public WaitGroup newGate() {
+          return new WaitGroup(1);
+        }
+
+        @Override
+        public void open(WaitGroup gate) {
+          gate.done();
+        }
+
+        @Override
+        public WaitGroup opened() {
+          return opened;
+        }
+      };
 
   /** Why the group was cancelled: for that failure, or on request if there is none. */
   private record Reason(@Nullable Failure failure) {}
 
-  final Roster<Task> roster = new Roster<>();
+  /** The public face of the group, which this layer only hands back. */
+  final Object front;
+
   final Audience audience;
-
-  /** Fires at shutdown. */
-  final Signal shutDown = new Signal();
-
-  /** Fires whenever a view may have begun to refuse work. */
-  final Signal refusing = new Signal();
 
   /** Null unless the group is fail-fast. */
   final @Nullable Failures failures;
 
-  final Headcount headcount = new Headcount();
+  final boolean isScope;
 
-  /** Null unless the group belongs to a scope. */
-  private final @Nullable Runnable stopBody;
+  private final Roster<Member> roster = new Roster<>();
+  private final Signal shutDown = new Signal();
+  private final Headcount<WaitGroup> headcount = new Headcount<>(GATES);
+
+  /** Null unless the group belongs to a scope whose body has yet to be stopped. */
+  @SuppressWarnings("UnusedVariable") // Used through STOP_BODY.
+  private @Nullable Runnable stopBody;
 
   private volatile @Nullable Reason reason;
 
+  /** Null until someone needs it, which most groups never do. */
+  private volatile @Nullable Door door;
+
   Supervisor(
+      Object front,
       Consumer<? super TaskFailedException> handler,
       boolean failFast,
       @Nullable Runnable stopBody) {
+    this.front = front;
     this.audience = new Audience(handler);
-    this.failures = failFast ? new Failures() : null;
+    this.failures = failFast ? new Failures(this) : null;
+    this.isScope = stopBody != null;
     this.stopBody = stopBody;
   }
 
-  // How a task ends.
+  // Coming and going.
 
-  boolean isScope() {
-    return stopBody != null;
-  }
-
-  /** {@code asked} is about the task's own handle. An answer may be to the group's request too. */
-  Ending judge(@Nullable Throwable thrown, boolean asked) {
-    return Ending.of(thrown, asked || (thrown != null && isCancelled()), isScope(), this);
-  }
-
-  /**
-   * Tells those who must hear of an ending.
-   *
-   * @param standing the task's ending now; null if it had already ended, when this changes nothing
-   * @param deliver passes the ending down the task's own channel; null if failures have none
-   */
-  @SuppressWarnings("ReferenceEquality") // An equal ending that stands is an earlier report.
-  void announce(String name, Ending ending, @Nullable Ending standing, @Nullable Runnable deliver) {
-    if (standing != null && standing != ending) {
-      // The caller may pass that one on, and its own reporter may not have got this far yet.
-      record(name, standing);
-    }
-    Throwable failure = ending.failure();
-    boolean failsGroup = standing != null && record(name, ending);
-    if (failure != null && !failsGroup && deliver == null) {
-      audience.tellHandler(name, failure);
-    }
-    Throwable thrown = ending.thrown();
-    if (thrown != null && ending.outcome() == Outcome.CANCELLED) {
-      if (ending == standing && ending.unasked()) {
-        audience.warnOfCancellation(name, thrown);
-      }
-      Causes.cleanUpErrors(thrown, this).forEach(error -> audience.tellOfCleanUp(name, error));
-    }
-    try {
-      if (deliver != null) {
-        deliver.run();
-      }
-    } finally {
-      if (failsGroup) {
-        cancel();
+  /** Counts and lists the task, unless it is too late. */
+  boolean tryEnrol(Member task, @Nullable Member sponsor) {
+    for (Member patron = sponsor; !headcount.tryEnter(patron); ) {
+      patron = patronOf(sponsor);
+      if (patron == null) {
+        return false;
       }
     }
-  }
-
-  /** Keeps the ending if it fails this group, and says so. The caller must then cancel. */
-  boolean record(String name, Ending ending) {
-    Throwable failure = ending.failure();
-    if (failure == null || failures == null) {
-      return false;
+    task.startClock();
+    roster.add(task);
+    if (isCancelled()) {
+      Cancellation latecomer = new Cancellation(List.of(task));
+      latecomer.askAll();
+      latecomer.runDependents();
     }
-    failures.record(name, failure);
     return true;
+  }
+
+  /** Unlists and uncounts a task that is gone. */
+  void dismiss(Member task) {
+    roster.remove(task);
+    Door known = headcount.leave() ? door : null;
+    if (known != null) {
+      known.left(task);
+    }
+  }
+
+  boolean refuses(@Nullable Member sponsor) {
+    return headcount.isShutDown() && patronOf(sponsor) == null;
+  }
+
+  void keepOpenWhile(Member task) {
+    door().addKeeper(task);
+  }
+
+  /** Runs the action at the next event after which the view may refuse work, or at once. */
+  Registration whenMayRefuse(@Nullable Member sponsor, Runnable action) {
+    Member patron = headcount.isShutDown() ? patronOf(sponsor) : null;
+    if (patron == null) {
+      return onShutdown(action);
+    }
+    Registration registration = door().whenLeft(patron, action);
+    if (patron.isGone() || isCancelled()) {
+      door().left(patron);
+    }
+    return registration;
+  }
+
+  /** Returns an open task that gets a newcomer past the shutdown, or null. */
+  private @Nullable Member patronOf(@Nullable Member sponsor) {
+    if (headcount.isCancelled()) {
+      return null;
+    }
+    if (sponsor != null && !sponsor.isGone()) {
+      return sponsor;
+    }
+    Door known = door;
+    return known == null ? null : known.keeper();
+  }
+
+  private Door door() {
+    if (door == null) {
+      DOOR.compareAndSet(this, null, new Door());
+    }
+    return requireNonNull(door);
+  }
+
+  // Watching and waiting.
+
+  int count() {
+    return headcount.count();
+  }
+
+  /** Returns a group that reaches zero when this one is next empty. */
+  WaitGroup idle() {
+    return headcount.gate();
+  }
+
+  List<RunningTask> running() {
+    List<Member> tasks = roster.entries();
+    // Order of admission breaks ties on a coarse clock.
+    Collections.reverse(tasks);
+    long now = System.nanoTime();
+    return tasks.stream()
+        .map(task -> task.snapshot(now))
+        .sorted(Comparator.comparing(RunningTask::age).reversed())
+        .toList();
   }
 
   @Nullable TaskFailedException failure() {
@@ -125,12 +192,38 @@ final class Supervisor {
     return failure != null && headcount.count() == 0 ? failure : null;
   }
 
-  // Stopping.
+  // Shutting down.
+
+  boolean isShutDown() {
+    return headcount.isShutDown();
+  }
 
   void shutDown() {
-    if (headcount.shutDown()) {
-      fireSignals();
+    if (markShutDown()) {
+      runShutdownActions();
     }
+  }
+
+  /** Runs nobody's code. Returns true for the one caller that must then run the actions. */
+  boolean markShutDown() {
+    return headcount.shutDown();
+  }
+
+  /** Returns true if the group is now empty for good. */
+  boolean shutDownIfIdle() {
+    boolean idle = headcount.shutDownIfIdle();
+    if (idle) {
+      runShutdownActions();
+    }
+    return idle;
+  }
+
+  boolean hasShutdownActions() {
+    return shutDown.isAwaited();
+  }
+
+  void runShutdownActions() {
+    shutDown.fire();
   }
 
   Registration onShutdown(Runnable action) {
@@ -141,10 +234,7 @@ final class Supervisor {
     return registration;
   }
 
-  void fireSignals() {
-    refusing.fire();
-    shutDown.fire();
-  }
+  // Cancelling.
 
   void cancel() {
     if (markCancelled()) {
@@ -161,13 +251,41 @@ final class Supervisor {
   }
 
   void spreadCancellation() {
-    Cancellation cancellation = new Cancellation();
-    cancellation.askAll(roster.entries());
-    if (stopBody != null) {
-      Actions.runGuarded(stopBody);
+    Cancellation cancellation = null;
+    for (int waits = 0; cancellation == null; waits++) {
+      try {
+        cancellation = new Cancellation(roster.entries());
+      } catch (OutOfMemoryError error) {
+        stopBody();
+        Headroom.awaitHeap(error, waits);
+      }
     }
-    fireSignals();
+    cancellation.askAll();
+    stopBody();
+    Door known = door;
+    if (known != null) {
+      known.slam();
+    }
+    runShutdownActions();
     cancellation.runDependents();
+  }
+
+  /**
+   * For a failure that could not be recorded for want of memory or stack. This needs neither, and
+   * stops the body, which may be what holds the memory.
+   */
+  void failInEmergency(String name, Throwable cause) {
+    if (failures != null) {
+      failures.keepAsLastResort(name, cause);
+    }
+    stopBody();
+  }
+
+  private void stopBody() {
+    Runnable stop = (Runnable) STOP_BODY.getAndSet(this, (Runnable) null);
+    if (stop != null) {
+      Actions.runGuarded(stop);
+    }
   }
 
   boolean isCancelled() {
@@ -204,18 +322,5 @@ final class Supervisor {
   private @Nullable Failure cancelledFor() {
     Reason known = reason;
     return known == null ? null : known.failure;
-  }
-
-  // Listing.
-
-  List<RunningTask> running() {
-    List<Task> tasks = roster.entries();
-    // Order of admission breaks ties on a coarse clock.
-    Collections.reverse(tasks);
-    long now = System.nanoTime();
-    return tasks.stream()
-        .map(task -> task.snapshot(now))
-        .sorted(Comparator.comparing(RunningTask::age).reversed())
-        .toList();
   }
 }

@@ -1,10 +1,13 @@
 package dev.waitgroup;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.waitgroup.EndedTask.Outcome;
+import dev.waitgroup.internal.limiting.Slot;
+import dev.waitgroup.internal.threads.Errand;
+import dev.waitgroup.internal.threads.ThreadRun;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,11 +25,21 @@ import org.jspecify.annotations.Nullable;
  *   <li>Call {@link #end} when the work has really ended, or is certain never to begin.
  * </ol>
  *
- * <p>No method blocks. The group calls back on any thread, and {@code stop} may overlap any other
- * step. What a callback throws goes to its thread's uncaught-exception handler.
+ * <p>No method but {@link #call} blocks. The group calls back on any thread, and {@code stop} may
+ * overlap any other step. What a callback throws goes to its thread's uncaught-exception handler.
  */
-public abstract class TaskDriver {
-  private @Nullable Task task;
+public abstract class TaskDriver extends Driver {
+  private static final Runnable NOBODY_ELSE = () -> {};
+
+  /** The task came in through {@link #watch}. */
+  private boolean watched;
+
+  /** Null unless the task was admitted inside work that the library may interrupt. */
+  private @Nullable BooleanSupplier sharedAnInterrupt;
+
+  // Each side writes one of these and then reads the other, so one of them interrupts the call.
+  private volatile @Nullable ThreadRun call;
+  private volatile boolean interruptAsked;
 
   /** Creates a driver that has no task yet. */
   protected TaskDriver() {}
@@ -41,17 +54,25 @@ public abstract class TaskDriver {
    * @throws IllegalStateException if this driver already has a task
    */
   public final void admit(TaskGroup tasks, String name) {
-    requireNonNull(name, "name");
-    if (task != null) {
-      throw new IllegalStateException("a driver serves one task");
-    }
-    task = new Task(tasks.root(), name, this);
-    try {
-      tasks.admission.admit(task, /* mayWait= */ true);
-    } catch (RejectedExecutionException refusal) {
-      task = null;
-      throw refusal;
-    }
+    BooleanSupplier shared = ThreadRun.watchForSharedInterrupt();
+    enrol(tasks.admission, name, Slot.Kind.RESUMED);
+    sharedAnInterrupt = shared;
+  }
+
+  /**
+   * Takes the place of {@link #admit} for work that will run whatever the group says, such as a
+   * framework's. The task is under no limit. Its failure reaches the listeners and a drain's
+   * report, but neither the handler nor the other tasks.
+   *
+   * @param tasks the group, or a view of it
+   * @param name the name of the task
+   * @return false if the group admits nothing more, which nobody hears of as a refusal
+   * @throws IllegalStateException if this driver already has a task
+   */
+  public final boolean watch(TaskGroup tasks, String name) {
+    watched = true;
+    watched = tryEnrolQuietly(tasks.admission, name);
+    return watched;
   }
 
   /**
@@ -62,12 +83,23 @@ public abstract class TaskDriver {
    */
   public final boolean takeSlot() {
     Slot slot = task().slot;
-    return slot == null || slot.take(this::start);
+    if (slot == null || slot.tryTake()) {
+      return true;
+    }
+    slot.waitInLine(
+        new Errand() {
+          @Override
+          public void run() {
+            start();
+          }
+        });
+    return false;
   }
 
   /**
-   * Begins work that had to wait, usually on the thread that freed the slot. This comes once at
-   * most, and may overlap or closely follow {@link #end}.
+   * Begins work that had to wait. This comes on the thread that freed the slot or, if that has just
+   * run another task, on a thread of the library. The work must bring its own context. It comes
+   * once at most, and may overlap or closely follow {@link #end}.
    */
   protected abstract void start();
 
@@ -75,13 +107,63 @@ public abstract class TaskDriver {
    * Asks the work to stop, because the group was cancelled. This comes once at most, and not after
    * a {@link #report}. It must not wait for the work. Work that has not begun must never begin.
    */
+  @Override
   protected abstract void stop();
 
   /**
    * Follows {@link #stop} on the same thread, once every task of the group has been asked. Signal
    * subscribers and complete futures here, so that their code cannot hold up the asking.
    */
+  @Override
   protected void afterStop() {}
+
+  /**
+   * Runs blocking work on this thread as the task, so that {@link TaskGroup#current} works inside
+   * it and {@link #interrupt} reaches it. Call it once at most. It neither reports nor ends the
+   * task.
+   *
+   * @param <T> the type of the result
+   * @param work the work
+   * @return what it returned
+   * @throws Exception what it threw
+   */
+  public final <T extends @Nullable Object> T call(Callable<T> work) throws Exception {
+    var unused = task();
+    ThreadRun run = ThreadRun.begin(this, /* onSubmitter= */ false);
+    try {
+      call = run;
+      if (interruptAsked) {
+        run.interrupt();
+      }
+      return work.call();
+    } finally {
+      run.end(/* threwInterrupt= */ false);
+      call = null;
+      sharedAnInterrupt = run.sharedAnInterrupt() ? () -> true : null;
+      run.leave();
+    }
+  }
+
+  /**
+   * Interrupts the work inside {@link #call}, now or when it begins. That happens once at most, and
+   * the interrupt is cleared when the call ends.
+   */
+  public final void interrupt() {
+    interruptAsked = true;
+    ThreadRun run = call;
+    if (run != null) {
+      run.interrupt();
+    }
+  }
+
+  /**
+   * Until this task ends, lets the whole group admit tasks after a {@link TaskGroup#shutdown}, as
+   * it does follow-ups. So a drain can begin, and loops can hear of it, while those who feed the
+   * group finish.
+   */
+  public final void keepGroupOpen() {
+    group().keepOpenWhile(task());
+  }
 
   /**
    * Hands over how the work ended. The task counts on until {@link #end}. Of several reports the
@@ -98,17 +180,39 @@ public abstract class TaskDriver {
    */
   public final Outcome report(
       @Nullable Throwable thrown, boolean asked, @Nullable Runnable deliver) {
-    Ending ending = task().supervisor().judge(thrown, asked);
-    conclude(ending, deliver);
+    Ending ending = Exit.judge(group(), task(), thrown, asked);
+    if (watched) {
+      conclude(ending.contain(), deliver == null ? NOBODY_ELSE : deliver);
+    } else {
+      conclude(ending, deliver);
+    }
     return ending.outcome();
   }
 
   /**
+   * Makes room under the {@linkplain TaskGroup#limitedTo(int, int) bounds} of the task's view,
+   * while its slot and its count stay until {@link #end}. Call it when the work has finished and
+   * before its consumer hears of that, who may start the next task at once. Only the first call
+   * counts.
+   */
+  public final void leaveRoom() {
+    quitBounds();
+  }
+
+  /**
    * Frees the slot and stops counting the task. Without a report, the task ends as {@link
-   * Task#close} says. Only the first call counts.
+   * Task#close} says, unless its work ran inside a task that the library interrupted: it has then
+   * met a cancellation that nobody asked for. Only the first call counts.
    */
   public final void end() {
-    task().close();
+    BooleanSupplier shared = sharedAnInterrupt;
+    if (shared != null) {
+      sharedAnInterrupt = null;
+      if (shared.getAsBoolean() && !task().hasEnding() && !isGroupCancelled()) {
+        report(cutShort(), /* asked= */ false, null);
+      }
+    }
+    close();
   }
 
   /**
@@ -117,7 +221,7 @@ public abstract class TaskDriver {
    * @return true once the group has been cancelled
    */
   public final boolean isGroupCancelled() {
-    return task().isCancelled();
+    return group().isCancelled();
   }
 
   /**
@@ -126,7 +230,7 @@ public abstract class TaskDriver {
    * @return a new exception, whose cause is the failure that cancelled the group, if one did
    */
   public final CancellationException cancellation() {
-    return task().supervisor().cancellation();
+    return group().cancellation();
   }
 
   /**
@@ -135,21 +239,6 @@ public abstract class TaskDriver {
    * @return what {@link Task#followUps} does
    */
   public final TaskGroup followUps() {
-    return task().followUps();
-  }
-
-  final Task task() {
-    if (task == null) {
-      throw new IllegalStateException("the task has not been admitted");
-    }
-    return task;
-  }
-
-  /** Returns the ending that stands. */
-  final Ending conclude(Ending ending, @Nullable Runnable deliver) {
-    Task admitted = task();
-    Ending standing = admitted.settle(ending);
-    admitted.supervisor().announce(admitted.name, ending, standing, deliver);
-    return standing == null ? ending : standing;
+    return TaskGroup.followUpsOf(group(), task());
   }
 }

@@ -3,6 +3,7 @@ package dev.waitgroup;
 import static java.util.Objects.requireNonNull;
 
 import dev.waitgroup.EndedTask.Outcome;
+import dev.waitgroup.internal.threads.Deadlines;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
@@ -16,16 +17,17 @@ import org.jspecify.annotations.Nullable;
  */
 final class TaskFuture<T extends @Nullable Object> extends CompletableFuture<T>
     implements Submission.Receiver<T> {
-  private final Submission<T> submission;
+  /** Null once the task has ended, so that a future which is kept holds only its outcome. */
+  private volatile @Nullable Submission<T> submission;
 
   private TaskFuture(Submission<T> submission) {
     this.submission = submission;
   }
 
   static <T extends @Nullable Object> CompletableFuture<T> launch(
-      TaskGroup tasks, String name, Submission<T> submission) {
+      Admission admission, String name, Submission<T> submission) {
     TaskFuture<T> future = new TaskFuture<>(submission);
-    submission.launch(tasks, name, future);
+    submission.launch(admission, name, future);
     return future;
   }
 
@@ -35,31 +37,34 @@ final class TaskFuture<T extends @Nullable Object> extends CompletableFuture<T>
     if (ending.outcome() == Outcome.SUCCEEDED) {
       complete(result);
     } else if (ending.outcome() == Outcome.CANCELLED) {
-      cancelWith(thrown);
+      cancelWith(requireNonNull(submission), thrown);
     } else {
       super.completeExceptionally(thrown);
     }
+    submission = null;
   }
 
   @Override
   public boolean cancel(boolean mayInterruptIfRunning) {
-    if (isDone() && !isCompletedExceptionally()) {
-      return false;
+    Submission<T> work = submission;
+    if (work == null || (isDone() && !isCompletedExceptionally())) {
+      return isCancelled();
     }
-    if (submission.ask(mayInterruptIfRunning)) {
-      submission.finishUnstarted();
+    if (work.ask(mayInterruptIfRunning)) {
+      work.finishUnstarted();
     }
-    cancelWith(null);
+    cancelWith(work, null);
     return isCancelled();
   }
 
   @Override
   public boolean completeExceptionally(Throwable cause) {
     requireNonNull(cause, "cause");
-    if (isDone()) {
+    Submission<T> work = submission;
+    if (work == null || isDone()) {
       return false;
     }
-    Runnable rest = giveUp(cause);
+    Runnable rest = giveUp(work, cause);
     // Giving up may have let the task complete this future first, with the same cause.
     boolean completed = super.completeExceptionally(cause) || completedWith(cause);
     rest.run();
@@ -84,36 +89,36 @@ final class TaskFuture<T extends @Nullable Object> extends CompletableFuture<T>
   }
 
   /** Deals with the work of a future that fails from outside. Returns what must follow that. */
-  private Runnable giveUp(Throwable cause) {
-    Task task = submission.task();
-    Supervisor supervisor = task.supervisor();
+  private static Runnable giveUp(Submission<?> submission, Throwable cause) {
     boolean cancelled = cause instanceof CancellationException;
-    if (cancelled || !supervisor.isScope()) {
+    if (cancelled || !submission.group().isScope) {
       boolean dropped = cancelled ? submission.ask(false) : submission.drop();
       return dropped ? submission::finishUnstarted : () -> {};
     }
     // In a scope this is the task's deadline. The caller may be the JDK's shared timer thread, so
     // the failure is recorded here, and whatever runs other people's code is done elsewhere.
-    Ending failed = new Ending(Outcome.FAILED, cause, false);
+    Ending failed = Ending.failed(cause);
     boolean dropped = submission.drop();
-    if (task.settle(failed) != null) {
-      supervisor.record(task.name, failed);
-      Deadlines.runElsewhere(
-          () -> {
-            submission.ask(true);
-            supervisor.cancel();
-            if (dropped) {
-              submission.finishUnstarted();
-            }
-          });
+    if (!Member.isClosing(submission.task().settle(failed))) {
+      Executor elsewhere =
+          cancelGroup ->
+              Deadlines.runElsewhere(
+                  () -> {
+                    submission.stopRunning(true);
+                    cancelGroup.run();
+                    if (dropped) {
+                      submission.finishUnstarted();
+                    }
+                  });
+      Exit.recordThenCancel(submission.group(), submission.task(), failed, elsewhere);
     }
     return () -> {};
   }
 
   /** What the work threw stays reachable, even if this future was stopped before that. */
-  private void cancelWith(@Nullable Throwable thrown) {
+  private void cancelWith(Submission<T> work, @Nullable Throwable thrown) {
     if (!isDone()) {
-      CancellationException cancellation = submission.cancellation();
+      CancellationException cancellation = work.group().cancellation();
       if (thrown != null) {
         cancellation.addSuppressed(thrown);
       }

@@ -2,6 +2,9 @@ package dev.waitgroup;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.waitgroup.internal.limiting.Budget;
+import dev.waitgroup.internal.limiting.Slot;
+import dev.waitgroup.internal.threads.Carriers;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -10,7 +13,9 @@ import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Executors;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.function.BiFunction;
 import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,20 +35,21 @@ import org.jspecify.annotations.Nullable;
  * a {@link NullPointerException}, thrown before anything is counted.
  */
 public final class TaskGroup {
-  final Supervisor supervisor;
   final Admission admission;
-  private final TaskGroup root;
+  private final Supervisor supervisor;
 
-  TaskGroup(Supervisor supervisor) {
-    this.supervisor = supervisor;
+  /** {@code stopBody} is null unless the group belongs to a scope. */
+  TaskGroup(
+      Consumer<? super TaskFailedException> handler,
+      boolean failFast,
+      @Nullable Runnable stopBody) {
+    this.supervisor = new Supervisor(this, handler, failFast, stopBody);
     this.admission = new Admission(supervisor, null, null);
-    this.root = this;
   }
 
-  private TaskGroup(TaskGroup root, @Nullable Task sponsor, @Nullable Budget budget) {
-    this.supervisor = root.supervisor;
+  private TaskGroup(Supervisor supervisor, @Nullable Member sponsor, @Nullable Budget budget) {
+    this.supervisor = supervisor;
     this.admission = new Admission(supervisor, sponsor, budget);
-    this.root = root;
   }
 
   // Creating a group.
@@ -69,7 +75,7 @@ public final class TaskGroup {
    */
   public static TaskGroup create(Consumer<? super TaskFailedException> handler) {
     requireNonNull(handler, "handler");
-    return new TaskGroup(new Supervisor(handler, /* failFast= */ false, null));
+    return new TaskGroup(handler, /* failFast= */ false, null);
   }
 
   /**
@@ -80,7 +86,7 @@ public final class TaskGroup {
    * @return an empty group
    */
   public static TaskGroup failFast() {
-    return new TaskGroup(new Supervisor(Audience::log, /* failFast= */ true, null));
+    return new TaskGroup(Audience::log, /* failFast= */ true, null);
   }
 
   // Starting tasks.
@@ -93,8 +99,8 @@ public final class TaskGroup {
    * @throws RejectedExecutionException after shutdown, or under a limit with no slot free
    */
   public Task enter(String name) {
-    Task task = new Task(root, requireNonNull(name, "name"), null);
-    admission.admit(task, /* mayWait= */ false);
+    Task task = new Task(supervisor, name);
+    admission.admit(task, Slot.Kind.CANNOT_WAIT);
     return task;
   }
 
@@ -105,7 +111,7 @@ public final class TaskGroup {
    * @return the task, or null if it is refused
    */
   public @Nullable Task tryEnter(String name) {
-    Task task = new Task(root, requireNonNull(name, "name"), null);
+    Task task = new Task(supervisor, name);
     return admission.tryAdmit(task) ? task : null;
   }
 
@@ -125,14 +131,15 @@ public final class TaskGroup {
    * @param <T> the type of the result
    * @param name the name of the task
    * @param executor where to run it; if this throws, the task is undone and the exception passes,
-   *     but a task that had to wait for a slot fails with it
+   *     but a task that had to {@linkplain #limitedTo(int) wait} fails with it
    * @param work the work
    * @return its outcome
    * @throws RejectedExecutionException after shutdown, or past the bound on waiting tasks
    */
   public <T extends @Nullable Object> CompletableFuture<T> submit(
       String name, Executor executor, Callable<T> work) {
-    return TaskFuture.launch(this, name, new Execution<T>(executor, work, /* alwaysRuns= */ false));
+    return TaskFuture.launch(
+        admission, name, new Execution<T>(executor, work, /* alwaysRuns= */ false));
   }
 
   /**
@@ -142,14 +149,14 @@ public final class TaskGroup {
    *
    * @param <T> the type of the result
    * @param name the name of the task
-   * @param start begins the work without blocking, on this thread or on the one that frees a slot;
-   *     if it throws or returns null, the task fails
+   * @param start begins the work without blocking, on this thread or, after a wait, on the
+   *     library's; if it throws or returns null, the task fails
    * @return its outcome
    * @throws RejectedExecutionException after shutdown, or past the bound on waiting tasks
    */
   public <T extends @Nullable Object> CompletableFuture<T> submitStage(
       String name, Callable<? extends CompletionStage<T>> start) {
-    return TaskFuture.launch(this, name, new StageTask<T>(start));
+    return TaskFuture.launch(admission, name, new StageTask<T>(start));
   }
 
   /**
@@ -167,8 +174,9 @@ public final class TaskGroup {
   /**
    * Returns an executor that makes each job a task, as {@link #execute} does, for code that takes
    * an {@code Executor}. Someone may be waiting on a future inside a job, so a job that was
-   * accepted always runs, with its thread interrupted if the group has been cancelled. The group
-   * cannot see a failure that such a future swallows.
+   * accepted always runs, with its thread interrupted if the group has been cancelled. One that
+   * waited for a slot and is then refused for good runs interrupted on a thread of the library, and
+   * counts as failed. The group cannot see a failure that such a future swallows.
    *
    * @param name the name of each task
    * @param delegate where to run them
@@ -187,14 +195,14 @@ public final class TaskGroup {
    *
    * @return the {@link Task#followUps} of the task whose work this thread is running
    * @throws IllegalStateException outside work given to {@link #submit}, {@link #submitStage},
-   *     {@link #execute}, {@link #executor} or {@link TaskScope#map}
+   *     {@link #execute}, {@link #executor} or a batch of {@link TaskScope}
    */
   public static TaskGroup current() {
-    Task task = ThreadRun.currentTask();
-    if (task == null) {
+    Driver driver = Driver.current();
+    if (driver == null) {
       throw new IllegalStateException("this thread is not running a task of a TaskGroup");
     }
-    return task.followUps();
+    return followUpsOf(driver.group(), driver.task());
   }
 
   /**
@@ -203,8 +211,11 @@ public final class TaskGroup {
    * until it has really ended. Waiting tasks survive {@link #shutdown}, and {@link #cancel} ends
    * them unstarted. A limit on a limited view obeys both. In all else the view is the group.
    *
-   * <p>A task that waited is started by another thread, usually the one that freed the slot. An
-   * executor that captures thread-local context therefore sees that thread's.
+   * <p>Executor work or a stage that waited is started by a thread of the library, which has no
+   * thread-locals but those that {@link #carryContext} carries. Only a limit that a single thread
+   * has ever touched starts its tasks on that thread. An executor that can run the limit's worth at
+   * once is enough: if it refuses within a second of a worker's end, the task waits and is offered
+   * again.
    *
    * @param running how many tasks of the view may run at once
    * @return the view; keep it, as each call makes a new budget
@@ -225,12 +236,55 @@ public final class TaskGroup {
    */
   public TaskGroup limitedTo(int running, int waiting) {
     Budget budget = new Budget(running, waiting, admission.budget());
-    return new TaskGroup(root, admission.sponsor(), budget);
+    return new TaskGroup(supervisor, admission.sponsor(), budget);
+  }
+
+  /**
+   * Returns this view under the limit of another, with which it shares slots, line and bound. The
+   * other may belong to any group. So follow-ups can keep a limit, as {@code
+   * TaskGroup.current().limitedBy(limited)}, and the scopes of many requests can share one.
+   *
+   * @param other a view that came from {@link #limitedTo(int)}
+   * @return a view that counts, admits and cancels as this one does
+   * @throws IllegalArgumentException if the other view has no limit, or this one has one
+   */
+  public TaskGroup limitedBy(TaskGroup other) {
+    Budget budget = requireNonNull(other, "other").admission.budget();
+    if (budget == null) {
+      throw new IllegalArgumentException("the other view has no limit; pass one from limitedTo");
+    }
+    if (admission.budget() != null) {
+      throw new IllegalArgumentException("this view has a limit already");
+    }
+    return new TaskGroup(supervisor, admission.sponsor(), budget);
+  }
+
+  /**
+   * Registers, for the whole process, a way to carry thread-locals to work that another thread
+   * starts: executor work or a stage that has to wait under a {@linkplain #limitedTo(int) limit},
+   * and the items of a {@link TaskScope} batch that has no executor.
+   *
+   * <p>The carrier is applied once for each such task, on the submitter's thread, where it captures
+   * the context. What it returns must set that context, run the job before it returns, and restore
+   * what it found. The executor, the handler and the listeners then see what they would have seen
+   * without a limit. If a carrier throws or skips the job, the task fails.
+   *
+   * @param carrier wraps a job, as {@code job -> Context.current().wrap(job)} does for
+   *     OpenTelemetry
+   * @return a handle that removes the carrier; tasks that wait already keep what it captured
+   */
+  public static Registration carryContext(UnaryOperator<Runnable> carrier) {
+    Runnable remove = Carriers.add(requireNonNull(carrier, "carrier"));
+    return () -> {
+      remove.run();
+      return true;
+    };
   }
 
   /**
    * Waits until a task given to this view would not have to wait, because a slot is free or because
-   * it would be refused. This reserves nothing. Dependent stages run on the thread that made it so.
+   * it would be refused. This reserves nothing. Dependent stages run on the thread that made it so
+   * or, if that has just run a task, on a thread of the library.
    *
    * @return a new future; cancelling it gives up the wait
    */
@@ -244,7 +298,7 @@ public final class TaskGroup {
    * @return the group that this is a view of, or this if it is none
    */
   public TaskGroup root() {
-    return root;
+    return (TaskGroup) supervisor.front;
   }
 
   // Waiting.
@@ -256,7 +310,7 @@ public final class TaskGroup {
    * @throws TaskFailedException if a task of a fail-fast group failed
    */
   public void awaitBlocking() throws InterruptedException {
-    supervisor.headcount.gate().awaitBlocking();
+    supervisor.idle().awaitBlocking();
     throwFailure();
   }
 
@@ -269,7 +323,7 @@ public final class TaskGroup {
    * @throws TaskFailedException if no task is left and one of a fail-fast group failed
    */
   public boolean awaitBlocking(Duration timeout) throws InterruptedException {
-    boolean ended = supervisor.headcount.gate().awaitBlocking(timeout);
+    boolean ended = supervisor.idle().awaitBlocking(timeout);
     if (ended) {
       throwFailure();
     }
@@ -282,7 +336,7 @@ public final class TaskGroup {
    * @throws TaskFailedException if a task of a fail-fast group failed
    */
   public void awaitUninterruptibly() {
-    supervisor.headcount.gate().awaitUninterruptibly();
+    supervisor.idle().awaitUninterruptibly();
     throwFailure();
   }
 
@@ -293,7 +347,7 @@ public final class TaskGroup {
    */
   public CompletableFuture<Void> toCompletableFuture() {
     CompletableFuture<Void> future = new CompletableFuture<>();
-    CompletableFuture<Void> zero = supervisor.headcount.gate().toCompletableFuture();
+    CompletableFuture<Void> zero = supervisor.idle().toCompletableFuture();
     var unusedEnding = zero.thenRun(() -> end(future));
     var unusedLeaving = future.handle((result, failure) -> zero.cancel(false));
     return future;
@@ -307,7 +361,7 @@ public final class TaskGroup {
    * @return a handle that gives up the wait
    */
   public Registration onZero(Runnable action) {
-    return supervisor.headcount.gate().onZero(action);
+    return supervisor.idle().onZero(action);
   }
 
   // Stopping.
@@ -335,6 +389,23 @@ public final class TaskGroup {
    */
   public CompletableFuture<DrainReport> drainAsync(Duration grace, Duration afterCancel) {
     return new Drain(supervisor, grace, afterCancel).async();
+  }
+
+  /**
+   * Drains as {@link #drainAsync(Duration, Duration)} does, on another clock. This is the hook for
+   * adapters whose time may be virtual; applications do not need it. Tasks are cancelled on the
+   * timer's thread, so a cancel action that blocks makes the drain late.
+   *
+   * @param grace how long tasks may take to finish; zero or less does not wait
+   * @param afterCancel how long they may then take to stop
+   * @param timer runs an action after a delay, unless the handle that it returns is cancelled; if
+   *     it throws, the library's own clock takes its place
+   * @return the report, completed by the thread that ends the last task or by the timer's
+   */
+  public CompletableFuture<DrainReport> drainAsync(
+      Duration grace, Duration afterCancel, BiFunction<Duration, Runnable, Registration> timer) {
+    requireNonNull(timer, "timer");
+    return new Drain(supervisor, grace, afterCancel).async(timer, Runnable::run);
   }
 
   /**
@@ -372,7 +443,7 @@ public final class TaskGroup {
    * @return true once it has been shut down or cancelled
    */
   public boolean isShutdown() {
-    return supervisor.headcount.isShutDown();
+    return supervisor.isShutDown();
   }
 
   /**
@@ -392,7 +463,7 @@ public final class TaskGroup {
    * @return the number of unfinished tasks
    */
   public int count() {
-    return supervisor.headcount.count();
+    return supervisor.count();
   }
 
   /**
@@ -445,13 +516,13 @@ public final class TaskGroup {
     return "TaskGroup[count=" + count() + "]";
   }
 
-  TaskGroup sponsoredBy(Task task) {
-    return new TaskGroup(root, task, null);
+  static TaskGroup followUpsOf(Supervisor group, Member task) {
+    return new TaskGroup(group, task, null);
   }
 
   private void execute(String name, Executor executor, Runnable work, boolean alwaysRuns) {
     Callable<Object> callable = Executors.callable(requireNonNull(work, "work"));
-    new Execution<>(executor, callable, alwaysRuns).launch(this, name, null);
+    new Execution<>(executor, callable, alwaysRuns).launch(admission, name, null);
   }
 
   private void end(CompletableFuture<Void> future) {

@@ -1,5 +1,6 @@
 package dev.waitgroup;
 
+import dev.waitgroup.internal.Handles;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 

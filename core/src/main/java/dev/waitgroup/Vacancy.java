@@ -1,63 +1,98 @@
 package dev.waitgroup;
 
+import dev.waitgroup.internal.limiting.Budget;
+import dev.waitgroup.internal.limiting.Watch;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
-/** One {@link TaskGroup#whenVacant} wait. Each signal only makes it look again. */
-final class Vacancy {
+/** One {@code whenVacant} wait, which ends when the view has room or refuses work. */
+final class Vacancy extends CompletableFuture<Void> {
   private final Admission admission;
-  private final CompletableFuture<Void> future = new CompletableFuture<>();
+  private final Budget budget;
 
-  /** Completes to end the present round of waiting. */
-  private volatile @Nullable CompletableFuture<Void> round;
+  /** A thread is blocked on this future. */
+  private volatile boolean blockedOn;
 
-  private Vacancy(Admission admission) {
+  private final Watch watch =
+      new Watch() {
+        @Override
+        public void run() {
+          complete(null);
+        }
+
+        /** Waking a thread runs nobody's code. The other dependent is our own clean-up. */
+        @Override
+        public boolean mayRunHere() {
+          return (blockedOn && getNumberOfDependents() <= 2) || super.mayRunHere();
+        }
+      };
+
+  private Vacancy(Admission admission, Budget budget) {
     this.admission = admission;
+    this.budget = budget;
   }
 
   static CompletableFuture<Void> await(Admission admission) {
-    Vacancy vacancy = new Vacancy(admission);
-    vacancy.look();
-    var unused = vacancy.future.handle((result, failure) -> vacancy.endRound());
-    return vacancy.future;
+    Budget budget = admission.budget();
+    if (budget == null || budget.isVacant() || admission.refusesAll()) {
+      return CompletableFuture.completedFuture(null);
+    }
+    Vacancy vacancy = new Vacancy(admission, budget);
+    budget.watch(vacancy.watch);
+    vacancy.watchForRefusal();
+    return vacancy;
   }
 
-  private void look() {
-    Budget full = obstacle();
-    if (full == null) {
-      future.complete(null);
-      return;
+  private void watchForRefusal() {
+    if (admission.refusesAll()) {
+      complete(null);
     }
-    CompletableFuture<Void> signalled = new CompletableFuture<>();
-    round = signalled;
-    Registration onSlot = full.vacant.await(() -> signalled.complete(null));
-    Registration onRefusal = admission.supervisor().refusing.await(() -> signalled.complete(null));
-    // Either signal may have fired, or the caller given up, before there was a round to end.
-    if (obstacle() != full || future.isDone()) {
-      signalled.complete(null);
-    }
-    var unused =
-        signalled.thenRun(
-            () -> {
-              onSlot.cancel();
-              onRefusal.cancel();
-              if (!future.isDone()) {
-                Actions.run(this::look);
-              }
-            });
+    Registration registration =
+        isDone()
+            ? null
+            : admission.supervisor().whenMayRefuse(admission.sponsor(), this::watchForRefusal);
+    var unused = handle((result, failure) -> leave(registration));
   }
 
-  private boolean endRound() {
-    CompletableFuture<Void> present = round;
-    return present != null && present.complete(null);
+  private boolean leave(@Nullable Registration registration) {
+
+    watch.withdraw();
+    return registration != null && registration.cancel();
   }
 
-  /** Returns a limit under which a task given now would have to wait, or null. */
-  private @Nullable Budget obstacle() {
-    Budget budget = admission.refusesAll() ? null : admission.budget();
-    while (budget != null && budget.isVacant()) {
-      budget = budget.outer;
+  @Override
+  public Void get() throws InterruptedException, ExecutionException {
+    beginBlocking();
+    try {
+      return super.get();
+    } finally {
+      blockedOn = false;
     }
-    return budget;
+  }
+
+  @Override
+  public Void get(long timeout, TimeUnit unit)
+      throws InterruptedException, ExecutionException, TimeoutException {
+    beginBlocking();
+    try {
+      return super.get(timeout, unit);
+    } finally {
+      blockedOn = false;
+    }
+  }
+
+  @Override
+  public Void join() {
+    beginBlocking();
+    return super.join();
+  }
+
+  /** The thread that blocks may be the very one to which the vacancy was left. */
+  private void beginBlocking() {
+    blockedOn = true;
+    budget.passOn();
   }
 }

@@ -2,11 +2,16 @@ package dev.waitgroup;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.waitgroup.internal.waiting.Actions;
+import dev.waitgroup.internal.waiting.BlockingWait;
+import dev.waitgroup.internal.waiting.Waiter;
+import dev.waitgroup.internal.waiting.WaiterQueue;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A count of unfinished tasks, whose return to zero threads, callbacks, futures, coroutines and
@@ -207,8 +212,7 @@ public final class WaitGroup extends WaiterQueue {
    */
   public Registration onZero(Runnable action) {
     requireNonNull(action, "action");
-    Waiter waiter = enrol(action);
-    if (waiter != null) {
+    if (enrol(action) instanceof Enrolment waiter) {
       return waiter;
     }
     Actions.run(action);
@@ -223,5 +227,21 @@ public final class WaitGroup extends WaiterQueue {
   @Override
   public String toString() {
     return "WaitGroup[count=" + count() + "]";
+  }
+
+  /**
+   * Lets a waiter be its own {@link Registration}.
+   *
+   * @hidden
+   */
+  @Override
+  protected Waiter newWaiter(long ticket, Runnable action, @Nullable Waiter next) {
+    return new Enrolment(this, ticket, action, next);
+  }
+
+  private static final class Enrolment extends Waiter implements Registration {
+    Enrolment(WaitGroup group, long ticket, Runnable action, @Nullable Waiter next) {
+      super(group, ticket, action, next);
+    }
   }
 }

@@ -1,12 +1,15 @@
 package dev.waitgroup;
 
-import static dev.waitgroup.Threads.parked;
-import static dev.waitgroup.Threads.race;
-import static dev.waitgroup.Threads.until;
+import static dev.waitgroup.support.Threads.parked;
+import static dev.waitgroup.support.Threads.race;
+import static dev.waitgroup.support.Threads.until;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
+import dev.waitgroup.internal.waiting.BlockingWait;
+import dev.waitgroup.internal.waiting.Tickets;
+import dev.waitgroup.support.Threads;
 import java.lang.reflect.Method;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
@@ -119,7 +122,7 @@ class BlockingTest {
       assertThat(group.awaitBlocking(timeout)).isFalse();
       assertThat(new WaitGroup().awaitBlocking(timeout)).isTrue();
     }
-    assertThat(group.drawTicket()).as("the first ticket, as no poll drew one").isOne();
+    assertThat(Tickets.draw(group)).as("the first ticket, as no poll drew one").isOne();
   }
 
   @Test

@@ -1,9 +1,9 @@
 package dev.waitgroup;
 
-import static dev.waitgroup.Threads.parked;
-import static dev.waitgroup.Threads.spawn;
-import static dev.waitgroup.Threads.uncaughtDuring;
-import static dev.waitgroup.Threads.until;
+import static dev.waitgroup.support.Threads.parked;
+import static dev.waitgroup.support.Threads.spawn;
+import static dev.waitgroup.support.Threads.uncaughtDuring;
+import static dev.waitgroup.support.Threads.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.ArrayList;

@@ -1,18 +1,21 @@
 package dev.waitgroup;
 
-import static dev.waitgroup.Threads.parked;
-import static dev.waitgroup.Threads.until;
-import static dev.waitgroup.Threads.untilCollected;
+import static dev.waitgroup.support.Threads.parked;
+import static dev.waitgroup.support.Threads.until;
+import static dev.waitgroup.support.Threads.untilCollected;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatNullPointerException;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
 
+import dev.waitgroup.support.Threads;
 import java.lang.ref.WeakReference;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -50,7 +53,7 @@ class DrainTest extends Fixture {
             TaskGroup.current()
                 .execute("second step", paused::add, () -> events.add("second step")));
     var report = way.drain(tasks, LONG, LONG);
-    assertThat(tasks.tryEnter("late")).isNull();
+
     paused.remove().run();
     assertThat(report).isNotDone();
     runPaused();
@@ -58,7 +61,71 @@ class DrainTest extends Fixture {
     assertThat(report.join()).hasToString("drained cleanly");
     assertThat(events).containsExactly("second step");
     assertThat(tasks.isCancelled()).isFalse();
-    assertThat(tasks.supervisor.audience.hasListeners()).isFalse();
+    assertThat(Insides.of(tasks).audience.hasListeners()).isFalse();
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void refusalsAreCountedAndNamedButLeaveItClean(Way way) {
+    Task task = tasks.enter("task");
+    var report = way.drain(tasks, LONG, LONG);
+    assertThat(tasks.tryEnter("late")).isNull();
+    assertThatThrownBy(() -> tasks.execute("later", pool, () -> {}))
+        .isInstanceOf(RejectedExecutionException.class);
+    task.close();
+    assertThat(report.join().refused()).isEqualTo(2);
+    assertThat(report.join().isClean()).isTrue();
+    assertThat(report.join()).hasToString("drained all that it had accepted, but 2 refused");
+  }
+
+  @Test
+  void reportTellsTasksThatNeverStartedFromThoseThatRan() {
+    TaskGroup four = tasks.limitedTo(4);
+    IntStream.range(0, 149).forEach(i -> four.submitStage("t" + i, CompletableFuture::new));
+    DrainReport report = tasks.drainBlocking(Duration.ZERO, LONG);
+    assertThat(report.stragglers())
+        .filteredOn(task -> !task.isWaiting())
+        .extracting(RunningTask::name)
+        .containsExactly("t0", "t1", "t2", "t3");
+    assertThat(report.toString())
+        .contains("149 cancelled, 4 running and 145 waiting when the grace ended [t0 (")
+        .containsPattern("t3 \\(\\d+ ms\\), t4 \\(\\d+ ms, waiting\\)");
+  }
+
+  @Test
+  void drainOnAnotherClockCancelsInsideItsAlarm() {
+    tasks.enter("stuck").onCancel(() -> events.add("cancelled"));
+    var report =
+        tasks.drainAsync(
+            Duration.ofDays(2),
+            Duration.ofDays(1),
+            (delay, alarm) -> {
+              events.add(delay.toDays() + " days");
+              paused.add(alarm);
+              return () -> true;
+            });
+    tasks.tryEnter("late");
+    paused.remove().run();
+    assertThat(events).containsExactly("2 days", "cancelled", "1 days");
+    assertThat(report).isNotDone();
+    paused.remove().run();
+    assertThat(report.getNow(null).toString())
+        .contains("0 cancelled, 1 refused, 1 running", "1 abandoned");
+  }
+
+  @Test
+  void drainEndsThoughItsClockHasBeenShutDown() {
+    tasks.submit("queued", paused::add, () -> 1);
+    var report =
+        tasks.drainAsync(
+            BRIEF,
+            LONG,
+            (delay, alarm) -> {
+              throw new RejectedExecutionException();
+            });
+    assertThat(report.join().cancelled()).isOne();
+    assertThatNullPointerException().isThrownBy(() -> failFast.drainAsync(LONG, LONG, null));
+    assertThat(failFast.isShutdown()).isFalse();
   }
 
   @ParameterizedTest
@@ -160,7 +227,7 @@ class DrainTest extends Fixture {
 
   @Test
   void taskThatIsCountedButNotYetListedMakesTheReportUnclean() {
-    tasks.supervisor.headcount.tryEnter(null);
+    Insides.headcount(tasks).tryEnter(null);
     assertThat(tasks.drainBlocking(Duration.ZERO, Duration.ZERO).isClean()).isFalse();
   }
 

@@ -1,6 +1,6 @@
 package dev.waitgroup;
 
-import static dev.waitgroup.Threads.spawn;
+import static dev.waitgroup.support.Threads.spawn;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 

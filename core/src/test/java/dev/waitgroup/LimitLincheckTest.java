@@ -1,13 +1,16 @@
 package dev.waitgroup;
 
-import static dev.waitgroup.Scenarios.check;
+import static dev.waitgroup.support.Scenarios.check;
 
+import dev.waitgroup.internal.limiting.Budget;
+import dev.waitgroup.internal.limiting.Slot;
+import dev.waitgroup.support.Races;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
-/** Never over the limit, no slot lost, first in first out, and no wake-up missed. */
+/** A limit in its group: no slot lost to a stop, and no wake-up missed. */
 public class LimitLincheckTest extends Races {
   private final TaskGroup tasks = TaskGroup.create();
   private final TaskGroup limited = tasks.limitedTo(1);
@@ -15,112 +18,11 @@ public class LimitLincheckTest extends Races {
   private CompletableFuture<?> future;
   private Task entered;
 
+  /** A starter parks for a moment before it ends, so these are not lock-free. */
   @Test
   @Tag("model")
   void everyRaceIsSafe() throws Exception {
-    explore(60, /* lockFree= */ true);
-  }
-
-  // Slots alone.
-
-  @Race
-  public void arrivalAgainstArrival() {
-    Claim a = new Claim(budget);
-    Claim b = new Claim(budget);
-    race(a::arrive, b::arrive);
-    then(() -> checkTurns(a.hasStarted() ? new Claim[] {a, b} : new Claim[] {b, a}));
-  }
-
-  @Race
-  public void handOverAgainstArrival() {
-    Claim holder = new Claim(budget).arrive();
-    Claim newcomer = new Claim(budget);
-    race(holder::leave, newcomer::arrive);
-    then(() -> checkTurns(newcomer));
-  }
-
-  @Race
-  public void handOverAgainstJumpingTheLine() {
-    Claim holder = new Claim(budget).arrive();
-    Claim first = new Claim(budget).arrive();
-    Claim newcomer = new Claim(budget);
-    race(holder::leave, newcomer::arrive);
-    then(() -> checkTurns(first, newcomer));
-  }
-
-  @Race
-  public void handOverAgainstDesertion() {
-    Claim holder = new Claim(budget).arrive();
-    Claim deserter = new Claim(budget).arrive();
-    Claim next = new Claim(budget).arrive();
-    race(holder::leave, deserter::leave);
-    then(() -> checkTurns(next));
-  }
-
-  @Race
-  public void takingAgainstItsOwnEnd() {
-    Claim ending = new Claim(budget);
-    Claim next = new Claim(budget);
-    race(
-        ending::arrive,
-        () -> {
-          ending.leave();
-          next.arrive();
-        });
-    then(() -> checkTurns(next));
-  }
-
-  @Race
-  public void liningUpAgainstItsOwnEnd() {
-    Claim holder = new Claim(budget).arrive();
-    Claim ending = new Claim(budget);
-    race(ending::arrive, ending::leave);
-    then(
-        () -> {
-          checkTurns(holder);
-          check(!ending.hasStarted());
-        });
-  }
-
-  @Race
-  public void nestedHandOverAgainstOuterArrival() {
-    Budget inner = new Budget(1, Budget.UNBOUNDED, budget);
-    Claim holder = new Claim(inner).arrive();
-    Claim a = new Claim(inner).arrive();
-    Claim b = new Claim(budget);
-    race(holder::leave, b::arrive);
-    then(
-        () -> {
-          checkTurns(a.hasStarted() ? new Claim[] {a, b} : new Claim[] {b, a});
-          checkWhole(inner);
-        });
-  }
-
-  @Race
-  public void nestedHandOverAgainstDesertion() {
-    Budget inner = new Budget(1, Budget.UNBOUNDED, budget);
-    Claim holder = new Claim(inner).arrive();
-    Claim deserter = new Claim(inner).arrive();
-    race(holder::leave, deserter::leave);
-    then(
-        () -> {
-          checkWhole(inner);
-          checkWhole(budget);
-        });
-  }
-
-  @Race
-  public void lastPlaceUnderTheBound() {
-    Budget bounded = new Budget(1, 1, null);
-    check(bounded.tryJoin());
-    boolean[] joined = new boolean[2];
-    race(() -> joined[0] = bounded.tryJoin(), () -> joined[1] = bounded.tryJoin());
-    then(
-        () -> {
-          check(joined[0] != joined[1]);
-          bounded.quit();
-          check(bounded.tryJoin() && !bounded.tryJoin());
-        });
+    explore(60, /* lockFree= */ false);
   }
 
   // Slots in a group.
@@ -180,6 +82,23 @@ public class LimitLincheckTest extends Races {
   }
 
   @Race
+  public void vacancyAgainstItsSponsorsEnd() {
+    Task sponsor = tasks.enter("sponsor");
+    limited.enter("holder");
+    tasks.shutdown();
+    race(() -> future = sponsor.followUps().limitedBy(limited).whenVacant(), sponsor::close);
+    then(() -> check(future.isDone()));
+  }
+
+  @Race
+  public void vacancyAgainstCancel() {
+    Task sponsor = limited.enter("sponsor");
+    tasks.shutdown();
+    race(() -> future = sponsor.followUps().limitedBy(limited).whenVacant(), tasks::cancel);
+    then(() -> check(future.isDone()));
+  }
+
+  @Race
   public void shutdownActionAgainstShutdown() {
     AtomicInteger ran = new AtomicInteger();
     tasks.onShutdown(ran::incrementAndGet);
@@ -200,46 +119,8 @@ public class LimitLincheckTest extends Races {
         });
   }
 
-  /** The claims get the one slot in this order, each once and only after the one before left. */
-  private void checkTurns(Claim... claims) {
-    for (int turn = 0; turn < claims.length; turn++) {
-      for (int i = 0; i < claims.length; i++) {
-        check(claims[i].starts.get() == (i <= turn ? 1 : 0));
-      }
-      claims[turn].leave();
-    }
-    checkWhole(budget);
-  }
-
   /** Exactly one slot is free, and nobody counts as waiting. */
   private static void checkWhole(Budget budget) {
-    check(budget.tryTake() && !budget.tryTake());
-  }
-
-  /** Uses a slot as a task does. */
-  private static final class Claim {
-    final AtomicInteger starts = new AtomicInteger();
-    private final Slot slot;
-
-    Claim(Budget budget) {
-      slot = new Slot(budget);
-      check(slot.claim(/* mayWait= */ true) == null);
-    }
-
-    Claim arrive() {
-      if (slot.take(starts::incrementAndGet)) {
-        starts.incrementAndGet();
-      }
-      return this;
-    }
-
-    void leave() {
-      slot.release();
-      slot.handOver();
-    }
-
-    boolean hasStarted() {
-      return starts.get() > 0;
-    }
+    check(new Slot(budget, Slot.Kind.STARTED).tryTake() && !budget.isVacant());
   }
 }

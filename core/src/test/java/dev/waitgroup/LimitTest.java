@@ -1,11 +1,13 @@
 package dev.waitgroup;
 
-import static dev.waitgroup.Threads.race;
-import static dev.waitgroup.Threads.uncaughtDuring;
+import static dev.waitgroup.support.Threads.race;
+import static dev.waitgroup.support.Threads.uncaughtDuring;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.waitgroup.support.Scenarios;
+import dev.waitgroup.support.Threads;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.RejectedExecutionException;
@@ -105,9 +107,9 @@ class LimitTest extends Fixture {
     List<Task> holders = List.of(two.enter("a"), two.enter("b"));
     hold(two, "stage");
     two.execute("job", job -> events.add("handed over"), () -> {});
-    tasks.supervisor.markCancelled();
+    Insides.of(tasks).markCancelled();
     holders.forEach(Task::close);
-    tasks.supervisor.spreadCancellation();
+    Insides.of(tasks).spreadCancellation();
     assertThat(events).isEmpty();
     assertThat(tasks.count()).isZero();
   }
@@ -121,7 +123,7 @@ class LimitTest extends Fixture {
       bounded.submit("cancelled", pool, () -> 1).cancel(true);
       bounded.submit("timed out", pool, () -> 1).completeExceptionally(boom);
     }
-    assertThat(bounded.admission.budget()).extracting("line").asString().hasSizeLessThan(200);
+    assertThat(bounded.admission.budget()).extracting("line.queue").asString().hasSizeLessThan(200);
     holder.close();
     elder.complete(null);
     assertThat(bounded.tryEnter("free")).isNotNull();
@@ -145,7 +147,7 @@ class LimitTest extends Fixture {
   @ParameterizedTest
   @ValueSource(booleans = {true, false})
   @Tag("long")
-  void longLineDoesNotDeepenTheStack(boolean nested) {
+  void longLineDoesNotDeepenTheStack(boolean nested) throws Exception {
     TaskGroup view = nested ? one.limitedTo(2) : one;
     int line = Scenarios.DEEP ? 1_000_000 : 30_000;
     Task holder = one.enter("holder");
@@ -153,6 +155,7 @@ class LimitTest extends Fixture {
     IntStream.range(0, line)
         .forEach(i -> view.execute("task", Runnable::run, () -> next.compareAndSet(i, i + 1)));
     assertThat(uncaughtDuring(holder::close)).isEmpty();
+    tasks.awaitBlocking();
     assertThat(next).hasValue(line);
     assertThat(tasks.count()).isZero();
   }

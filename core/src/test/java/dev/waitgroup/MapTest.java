@@ -1,12 +1,13 @@
 package dev.waitgroup;
 
-import static dev.waitgroup.Threads.parked;
-import static dev.waitgroup.Threads.until;
+import static dev.waitgroup.support.Threads.parked;
+import static dev.waitgroup.support.Threads.until;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatNullPointerException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.waitgroup.support.Threads;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Queue;

@@ -1,11 +1,13 @@
 package dev.waitgroup;
 
-import static dev.waitgroup.Threads.race;
+import static dev.waitgroup.support.Threads.race;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatNullPointerException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
+import dev.waitgroup.internal.waiting.Tickets;
+import dev.waitgroup.support.Threads;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -51,8 +53,7 @@ class MisuseTest {
 
   @Test
   void refusedStepsLeaveNoOvershootToAccumulate() throws Exception {
-    var word = StateWord.class.getDeclaredField("word");
-    word.setAccessible(true);
+    var word = Tickets.word();
     WaitGroup empty = new WaitGroup();
     WaitGroup full = new WaitGroup(MAX);
     assertThatThrownBy(empty::done).isInstanceOf(IllegalStateException.class);

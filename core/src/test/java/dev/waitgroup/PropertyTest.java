@@ -2,6 +2,7 @@ package dev.waitgroup;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.waitgroup.support.Scenarios;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

@@ -2,6 +2,7 @@ package dev.waitgroup;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.waitgroup.internal.waiting.Tickets;
 import java.util.List;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -127,12 +128,11 @@ class ReleaseTest {
   void ticketsStayInOrderAcrossEras() throws Exception {
     WaitGroup old = new WaitGroup(1);
     var wait = old.toCompletableFuture();
-    var word = StateWord.class.getDeclaredField("word");
-    word.setAccessible(true);
+    var word = Tickets.word();
     // Leaps stand in for the billions of waits that would pass between these draws.
     for (long ticket = 1L << 29; ticket < 1L << 35; ticket += 1L << 29) {
       word.setLong(old, (1L << 32) | (ticket & 0xFFFF_FFFFL));
-      assertThat(old.drawTicket()).isEqualTo(ticket + 1);
+      assertThat(Tickets.draw(old)).isEqualTo(ticket + 1);
     }
     assertThat(wait).isNotDone();
     old.done();
@@ -145,7 +145,7 @@ class ReleaseTest {
     group.add(1);
     var wait = group.toCompletableFuture();
     for (long i = 0; i < (1L << 32) + 5; i++) {
-      group.drawTicket();
+      Tickets.draw(group);
     }
     var late = group.toCompletableFuture();
     assertThat(List.of(wait, late)).noneMatch(Future::isDone);

@@ -1,13 +1,14 @@
 package dev.waitgroup;
 
-import static dev.waitgroup.Threads.spawn;
-import static dev.waitgroup.Threads.until;
-import static dev.waitgroup.Threads.untilCollected;
+import static dev.waitgroup.support.Threads.spawn;
+import static dev.waitgroup.support.Threads.until;
+import static dev.waitgroup.support.Threads.untilCollected;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatNullPointerException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
+import dev.waitgroup.support.Threads;
 import java.io.IOException;
 import java.lang.ref.WeakReference;
 import java.time.Duration;

@@ -1,7 +1,11 @@
 package dev.waitgroup;
 
-import static dev.waitgroup.Scenarios.check;
+import static dev.waitgroup.support.Scenarios.check;
 
+import dev.waitgroup.internal.threads.Deadlines;
+import dev.waitgroup.internal.threads.ThreadRun;
+import dev.waitgroup.support.Races;
+import dev.waitgroup.support.Threads;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.RejectedExecutionHandler;
 import java.util.concurrent.ThreadFactory;
@@ -165,7 +169,7 @@ public class SubmissionLincheckTest extends Races {
     race(
         () -> {
           outer = begin();
-          outer.end(null);
+          end(outer);
           check(!Thread.interrupted());
         },
         () -> interrupt(outer));
@@ -179,9 +183,9 @@ public class SubmissionLincheckTest extends Races {
           outer = begin();
           inner = begin();
           inner.interrupt();
-          inner.end(null);
+          end(inner);
           boolean lost = won && !Thread.currentThread().isInterrupted();
-          outer.end(null);
+          end(outer);
           check(!Thread.interrupted() && !lost);
         },
         () -> won = interrupt(outer));
@@ -227,9 +231,12 @@ public class SubmissionLincheckTest extends Races {
 
   private ThreadRun begin() {
     worker = Thread.currentThread();
-    ThreadRun run = new ThreadRun(null, /* onSubmitter= */ true);
-    run.begin();
-    return run;
+    return ThreadRun.begin(null, /* onSubmitter= */ true);
+  }
+
+  private static void end(ThreadRun run) {
+    run.end(/* threwInterrupt= */ false);
+    run.leave();
   }
 
   private static boolean interrupt(ThreadRun run) {

@@ -1,6 +1,6 @@
 package dev.waitgroup;
 
-import static dev.waitgroup.Threads.until;
+import static dev.waitgroup.support.Threads.until;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 

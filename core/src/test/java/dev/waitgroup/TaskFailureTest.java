@@ -1,6 +1,6 @@
 package dev.waitgroup;
 
-import static dev.waitgroup.Threads.uncaughtDuring;
+import static dev.waitgroup.support.Threads.uncaughtDuring;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 

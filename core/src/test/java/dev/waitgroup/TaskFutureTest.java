@@ -1,6 +1,6 @@
 package dev.waitgroup;
 
-import static dev.waitgroup.Threads.untilCollected;
+import static dev.waitgroup.support.Threads.untilCollected;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;

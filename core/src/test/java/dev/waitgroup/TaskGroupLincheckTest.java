@@ -1,5 +1,6 @@
 package dev.waitgroup;
 
+import dev.waitgroup.support.Scenarios;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;

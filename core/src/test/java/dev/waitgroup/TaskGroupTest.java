@@ -1,10 +1,11 @@
 package dev.waitgroup;
 
-import static dev.waitgroup.Threads.uncaughtDuring;
+import static dev.waitgroup.support.Threads.uncaughtDuring;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatNullPointerException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.waitgroup.support.Threads;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Future;
@@ -160,8 +161,7 @@ class TaskGroupTest {
       previous.close();
       previous = next;
     }
-    assertThat(
-            GraphLayout.parseInstance(tasks.supervisor.roster).getClassCounts().count(Task.class))
+    assertThat(GraphLayout.parseInstance(Insides.roster(tasks)).getClassCounts().count(Task.class))
         .isLessThanOrEqualTo(5);
   }
 
@@ -182,7 +182,7 @@ class TaskGroupTest {
       tasks.toCompletableFuture().cancel(true);
       tasks.onZero(ran::incrementAndGet).cancel();
     }
-    assertThat(GraphLayout.parseInstance(tasks.supervisor.headcount.gate()).totalCount()).isOne();
+    assertThat(GraphLayout.parseInstance(Insides.headcount(tasks).gate()).totalCount()).isOne();
   }
 
   @Test
@@ -190,7 +190,7 @@ class TaskGroupTest {
   void tasksComeAndGoInLinearTime() {
     // A sweep for each would take hours.
     IntStream.range(0, 1_000_000).mapToObj(i -> tasks.enter("task")).toList().forEach(Task::close);
-    assertThat(GraphLayout.parseInstance(tasks.supervisor.roster).getClasses())
+    assertThat(GraphLayout.parseInstance(Insides.roster(tasks)).getClasses())
         .doesNotContain(Task.class);
   }
 }

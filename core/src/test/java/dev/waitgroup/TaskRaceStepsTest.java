@@ -3,7 +3,9 @@ package dev.waitgroup;
 import static java.time.Duration.ZERO;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.waitgroup.EndedTask.Outcome;
+import dev.waitgroup.internal.limiting.Budget;
+import dev.waitgroup.internal.limiting.Slot;
+import dev.waitgroup.internal.threads.Errand;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
@@ -14,7 +16,7 @@ import org.junit.jupiter.api.Test;
 /** The states in the middle of the task layer's races, set up by hand. */
 class TaskRaceStepsTest {
   private final Exception boom = new Exception("boom");
-  private final Ending failed = new Ending(Outcome.FAILED, boom, false);
+  private final Ending failed = Ending.failed(boom);
   private final TaskGroup tasks = TaskGroup.failFast();
   private final TaskGroup limited = tasks.limitedTo(1);
   private final Budget budget = limited.admission.budget();
@@ -54,7 +56,7 @@ class TaskRaceStepsTest {
   @Test
   void futureHearsOfAnotherReportersFailureOnlyOnceItIsRecorded() {
     var recorded = tasks.submitStage("task", () -> stage).handle((result, e) -> tasks.failure());
-    tasks.supervisor.roster.entries().get(0).settle(failed);
+    Insides.roster(tasks).entries().get(0).settle(failed);
     stage.complete("result");
     assertThat(recorded.getNow(null)).hasCause(boom);
   }
@@ -63,25 +65,32 @@ class TaskRaceStepsTest {
   void waitThatResumesInTheNextRoundIgnoresItsFailure() {
     Task open = tasks.enter("open");
     tasks.enter("failing").fail(boom);
-    assertThat(tasks.supervisor.failureIfIdle()).isNull();
+    assertThat(Insides.of(tasks).failureIfIdle()).isNull();
     open.close();
-    assertThat(tasks.supervisor.failureIfIdle()).hasCause(boom);
+    assertThat(Insides.of(tasks).failureIfIdle()).hasCause(boom);
   }
 
   @Test
   void drainThatCancelsATaskNotYetListedIsNotClean() {
-    tasks.supervisor.headcount.tryEnter(null);
+    Insides.headcount(tasks).tryEnter(null);
     assertThat(tasks.drainBlocking(ZERO, ZERO).isClean()).isFalse();
     assertThat(tasks.isCancelled()).isTrue();
+  }
+
+  @Test
+  void onlyTheFirstCancelGetsTheTasks() {
+    tasks.enter("task");
+    assertThat(Insides.of(tasks).markCancelled()).isTrue();
+    assertThat(Insides.of(tasks).markCancelled()).isFalse();
   }
 
   // Slots.
 
   @Test
   void taskThatEndedBeforeItAskedGivesBackAFreeSlot() {
-    Slot slot = new Slot(budget);
+    Slot slot = new Slot(budget, Slot.Kind.RESUMED);
     slot.release();
-    assertThat(slot.take(() -> seen.add("started"))).isFalse();
+    assertThat(slot.tryTake()).isFalse();
     assertThat(seen).isEmpty();
     assertThat(budget.isVacant()).isTrue();
   }
@@ -89,9 +98,15 @@ class TaskRaceStepsTest {
   @Test
   void taskThatEndedBeforeItAskedDoesNotStayInLine() {
     Task holder = limited.enter("holder");
-    Slot slot = new Slot(budget);
+    Slot slot = new Slot(budget, Slot.Kind.RESUMED);
     slot.release();
-    slot.take(() -> seen.add("started"));
+    slot.waitInLine(
+        new Errand() {
+          @Override
+          public void run() {
+            seen.add("started");
+          }
+        });
     holder.close();
     assertThat(seen).isEmpty();
     assertThat(budget.isVacant()).isTrue();
@@ -108,19 +123,13 @@ class TaskRaceStepsTest {
     assertThat(budget.isVacant()).isTrue();
   }
 
-  @Test
-  void newcomerLeavesAFreeSlotToOneWhoIsLiningUp() {
-    budget.countWaiting();
-    assertThat(budget.tryTake()).isFalse();
-  }
-
   // A canceller that has marked the group and has yet to reach the task.
 
   @Test
   void waitingWorkIsNotHandedToItsExecutor() {
     Task holder = limited.enter("holder");
     limited.execute("waiting", queued::add, () -> {});
-    tasks.supervisor.markCancelled();
+    Insides.of(tasks).markCancelled();
     holder.close();
     assertThat(queued).isEmpty();
   }
@@ -129,17 +138,17 @@ class TaskRaceStepsTest {
   void waitingStageIsNotCreated() {
     Task holder = limited.enter("holder");
     var future = limited.submitStage("waiting", () -> stage.thenRun(() -> {}));
-    tasks.supervisor.markCancelled();
+    Insides.of(tasks).markCancelled();
     holder.close();
     assertThat(stage.getNumberOfDependents()).isZero();
-    tasks.supervisor.spreadCancellation();
+    Insides.of(tasks).spreadCancellation();
     assertThat(future).isCancelled();
   }
 
   @Test
   void queuedWorkDoesNotBegin() {
     var future = tasks.submit("queued", queued::add, () -> seen.add("ran"));
-    tasks.supervisor.markCancelled();
+    Insides.of(tasks).markCancelled();
     queued.remove().run();
     assertThat(seen).isEmpty();
     assertThat(future).isCancelled();
@@ -156,7 +165,7 @@ class TaskRaceStepsTest {
   @Test
   void resultThatComesAfterTheMarkIsDiscarded() {
     var future = tasks.submitStage("task", () -> stage);
-    tasks.supervisor.markCancelled();
+    Insides.of(tasks).markCancelled();
     stage.complete("partial");
     assertThat(future).isCancelled();
   }
@@ -186,7 +195,7 @@ class TaskRaceStepsTest {
     StageTask<String> task = new StageTask<>(() -> recording);
     task.stopRunning(true);
     task.stopRunning(false);
-    task.launch(tasks, "task", null);
+    task.launch(tasks.admission, "task", null);
     assertThat(seen).containsExactly(true);
   }
 }

@@ -2,6 +2,7 @@ package dev.waitgroup;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.waitgroup.internal.waiting.Waiter;
 import java.util.List;
 import java.util.concurrent.Future;
 import java.util.stream.IntStream;
@@ -84,9 +85,8 @@ class VacancyTest extends Fixture {
     }
     one.enter("holder");
     IntStream.range(0, 100).forEach(i -> one.whenVacant().cancel(false));
-    assertThat(
-            GraphLayout.parseInstance(tasks.supervisor.refusing, one.admission.budget().vacant)
-                .getClasses())
-        .doesNotContain(Waiter.class);
+    assertThat(GraphLayout.parseInstance(one).getClasses())
+        .doesNotContain(Vacancy.class)
+        .noneMatch(Waiter.class::isAssignableFrom);
   }
 }

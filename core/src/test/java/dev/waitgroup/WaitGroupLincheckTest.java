@@ -1,5 +1,6 @@
 package dev.waitgroup;
 
+import dev.waitgroup.support.Scenarios;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.jetbrains.lincheck.Lincheck;

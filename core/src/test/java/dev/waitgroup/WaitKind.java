@@ -1,6 +1,6 @@
 package dev.waitgroup;
 
-import static dev.waitgroup.Threads.parked;
+import static dev.waitgroup.support.Threads.parked;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.time.Duration;

@@ -2,8 +2,13 @@ package dev.waitgroup.checks;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.waitgroup.Task;
+import dev.waitgroup.TaskDriver;
+import dev.waitgroup.WaitGroup;
 import java.io.PrintWriter;
 import java.io.StringWriter;
+import java.lang.reflect.Member;
+import java.lang.reflect.Modifier;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -12,6 +17,7 @@ import java.util.spi.ToolProvider;
 import java.util.stream.Stream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Guards the compatibility promise: every signature in a module's api.txt must still exist. */
 class ApiTest {
@@ -36,14 +42,33 @@ class ApiTest {
     }
   }
 
+  /** The dump lists what a class declares, which is all of it only while this holds. */
+  @ParameterizedTest
+  @ValueSource(classes = {WaitGroup.class, Task.class, TaskDriver.class})
+  void hiddenSuperclassAddsNothingThatUsersCanReach(Class<?> type) {
+    int reachable =
+        Modifier.PUBLIC | (Modifier.isFinal(type.getModifiers()) ? 0 : Modifier.PROTECTED);
+    List<Member> inherited = new ArrayList<>();
+    for (Class<?> above = type.getSuperclass();
+        above != Object.class;
+        above = above.getSuperclass()) {
+      inherited.addAll(List.of(above.getDeclaredMethods()));
+      inherited.addAll(List.of(above.getDeclaredFields()));
+      assertThat(above.getInterfaces()).noneMatch(face -> Modifier.isPublic(face.getModifiers()));
+    }
+    assertThat(inherited)
+        .isNotEmpty()
+        .noneMatch(member -> (member.getModifiers() & reachable) != 0);
+  }
+
   private static List<String> signatures(Path classes) throws Exception {
     List<String> lines = new ArrayList<>();
     try (Stream<Path> files = Files.walk(classes)) {
       // Leaves out module-info, package-info, and the numbered classes that compilers make.
       files
           .filter(file -> file.getFileName().toString().matches("\\w+(\\$[A-Z]\\w*)*\\.class"))
-          // Kotlin's internal classes are public to the JVM, but their package is not exported.
-          .filter(file -> !file.getParent().endsWith("internal"))
+          // Internal classes are public to the JVM, but their packages are not exported.
+          .filter(file -> !classes.relativize(file).toString().contains("internal"))
           .forEach(file -> lines.addAll(describe(file)));
     }
     return lines.stream().sorted().toList();
@@ -68,12 +93,14 @@ class ApiTest {
     String name = classFile.getFileName().toString().replace(".class", "");
     return lines.stream()
         .filter(line -> !line.contains(" access$"))
-        // A package-private superclass is no part of the promise.
+        // Nobody can reach the protected members of a final class.
+        .filter(line -> !(lines.get(0).contains(" final ") && line.contains("protected ")))
+        // A superclass that users cannot name is no part of the promise.
         .map(
             line ->
                 name
                     + ": "
-                    + line.replaceAll(" extends dev.waitgroup.(WaiterQueue|RosterEntry)", "")
+                    + line.replaceAll(" extends dev.waitgroup.(Member|Driver|internal[\\w.]+)", "")
                         .replaceAll("( \\{|;)$", "")
                         .trim())
         .toList();

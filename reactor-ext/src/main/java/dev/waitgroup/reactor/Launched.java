@@ -9,6 +9,7 @@ import reactor.core.CoreSubscriber;
 import reactor.core.Disposable;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
+import reactor.core.publisher.Operators;
 
 /** The subscriber of a fire-and-forget task. It can ignore errors, as the group hears of them. */
 final class Launched implements CoreSubscriber<Object>, Disposable {
@@ -18,7 +19,9 @@ final class Launched implements CoreSubscriber<Object>, Disposable {
   private Launched() {}
 
   static <T> Disposable launch(TaskGroup tasks, String name, Publisher<T> work) {
-    CorePublisher<T> source = work instanceof Mono<T> mono ? mono : Flux.from(work);
+    // The hook that subscribe() would apply. It goes inside the task, so that its errors count.
+    CorePublisher<T> source =
+        Operators.onLastAssembly(work instanceof Mono<T> mono ? mono : Flux.from(work));
     Launched launched = new Launched();
     TaskLease lease = new TaskLease(tasks, name, /* observed= */ false);
     TrackingSubscriber<T> subscriber = TrackingSubscriber.counted(source, launched, lease);

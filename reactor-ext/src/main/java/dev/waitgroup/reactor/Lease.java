@@ -18,6 +18,9 @@ interface Lease {
     return downstream;
   }
 
+  /** The source has no more to do, and the subscriber is about to hear of that. */
+  default void finishing() {}
+
   /** The subscription failed; {@code deliver} tells whoever must know. */
   default void fail(Throwable error, Runnable deliver) {
     deliver.run();

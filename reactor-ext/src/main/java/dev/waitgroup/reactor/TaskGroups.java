@@ -2,12 +2,16 @@ package dev.waitgroup.reactor;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.waitgroup.DrainReport;
+import dev.waitgroup.Registration;
 import dev.waitgroup.Task;
 import dev.waitgroup.TaskFailedException;
 import dev.waitgroup.TaskGroup;
 import dev.waitgroup.TaskScope;
+import java.time.Duration;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -15,6 +19,7 @@ import org.reactivestreams.Publisher;
 import reactor.core.Disposable;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
 
 /**
  * Waits for a {@link TaskGroup} and makes subscriptions its tasks. Threading, coldness and counting
@@ -44,6 +49,25 @@ public final class TaskGroups {
   public static Mono<Void> awaitShutdownRequest(TaskGroup tasks) {
     requireNonNull(tasks, "tasks");
     return MonoAwait.create(tasks::isShutdown, tasks::onShutdown, () -> null);
+  }
+
+  /**
+   * Drains the group for each subscription, as {@link TaskGroup#drainBlocking} does, and keeps time
+   * as {@link Mono#delay} does, so that virtual time works. Shutdown actions run on the subscribing
+   * thread. Tasks are cancelled on the parallel scheduler, so a cancel action that blocks makes the
+   * drain late. Disposing gives up the wait, and does not stop the drain.
+   *
+   * @param tasks the group to stop
+   * @param grace how long tasks may take to finish; zero or less does not wait
+   * @param afterCancel how long they may then take to stop
+   * @return a {@code Mono} of what was lost during the drain; no failure is signalled
+   */
+  public static Mono<DrainReport> drain(TaskGroup tasks, Duration grace, Duration afterCancel) {
+    requireNonNull(tasks, "tasks");
+    requireNonNull(grace, "grace");
+    requireNonNull(afterCancel, "afterCancel");
+    return Mono.fromFuture(
+        () -> tasks.drainAsync(grace, afterCancel, TaskGroups::alarm), /* suppressCancel= */ true);
   }
 
   /**
@@ -118,6 +142,15 @@ public final class TaskGroups {
    */
   public static <T> Flux<T> track(TaskGroup tasks, String name, Flux<T> source) {
     return FluxTrack.create(source, leases(tasks, name));
+  }
+
+  private static Registration alarm(Duration delay, Runnable action) {
+    Disposable scheduled =
+        Schedulers.parallel().schedule(action, delay.toNanos(), TimeUnit.NANOSECONDS);
+    return () -> {
+      scheduled.dispose();
+      return true;
+    };
   }
 
   private static Supplier<Lease> leases(TaskGroup tasks, String name) {

@@ -56,6 +56,11 @@ final class TaskLease extends TaskDriver implements Lease {
   }
 
   @Override
+  public void finishing() {
+    leaveRoom();
+  }
+
+  @Override
   public void fail(Throwable error, Runnable deliver) {
     if (observed) {
       report(error, /* asked= */ false, deliver);

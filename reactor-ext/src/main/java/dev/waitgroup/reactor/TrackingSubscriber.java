@@ -19,6 +19,7 @@ final class TrackingSubscriber<T> extends Holds
   private final CorePublisher<T> source;
   private final CoreSubscriber<? super T> actual;
   private final Lease lease;
+  private final boolean isMono;
 
   // This is written and the ending then read, or the other way round, so one side cancels it.
   private volatile @Nullable Subscription upstream;
@@ -38,6 +39,7 @@ final class TrackingSubscriber<T> extends Holds
     this.source = source;
     this.actual = actual;
     this.lease = lease;
+    this.isMono = source instanceof Mono;
   }
 
   /** Signals a refusal to the subscriber. */
@@ -164,6 +166,9 @@ final class TrackingSubscriber<T> extends Holds
     }
     try {
       emitted = true;
+      if (isMono) {
+        lease.finishing();
+      }
       actual.onNext(value);
     } catch (Throwable thrown) {
       abandon(thrown);
@@ -178,6 +183,7 @@ final class TrackingSubscriber<T> extends Holds
   @Override
   public void onError(Throwable thrown) {
     if (tryEnd(BY_SOURCE)) {
+      lease.finishing();
       runAndDrop(() -> lease.fail(thrown, () -> actual.onError(thrown)));
     } else if (ending() == BY_EXCEPTION && !cancelled) {
       // A source may answer a subscriber's exception with this signal.
@@ -189,6 +195,7 @@ final class TrackingSubscriber<T> extends Holds
 
   @Override
   public void onComplete() {
+    lease.finishing();
     if (holder == Thread.currentThread()) {
       if (tryEndAndDrop(BY_SOURCE)) {
         actual.onComplete();
@@ -211,6 +218,8 @@ final class TrackingSubscriber<T> extends Holds
   public void cancel() {
     cancelled = true;
     if (tryEnd(BY_SUBSCRIBER)) {
+      // An operator such as take cancels inside onNext, and then completes.
+      lease.finishing();
       runAndDrop(this::cancelUpstream);
     } else {
       cancelUpstream();
@@ -267,7 +276,7 @@ final class TrackingSubscriber<T> extends Holds
   @Override
   void released() {
     // A Mono that has its value has done its work, and no error may follow.
-    boolean hasValue = emitted && source instanceof Mono;
+    boolean hasValue = emitted && isMono;
     int ending = ending();
     try {
       if (ending == BY_GROUP && !cancelled) {
@@ -279,6 +288,7 @@ final class TrackingSubscriber<T> extends Holds
   }
 
   private void signalCancellation(boolean hasValue) {
+    lease.finishing();
     if (upstream == null) {
       actual.onSubscribe(Operators.emptySubscription());
     }

@@ -1,0 +1,37 @@
+package dev.waitgroup.internal.limiting;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.waitgroup.internal.threads.Errand;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
+
+/** One wait for a vacancy. It is run once at most. */
+public abstract class Watch extends Errand implements Line.Entry {
+  private final AtomicBoolean over = new AtomicBoolean();
+
+  /** Set before the watch is in line. */
+  volatile @Nullable Vacancies home;
+
+  protected Watch() {}
+
+  Watch(Errand other) {
+    super(other);
+  }
+
+  @Override
+  public final boolean isWaiting() {
+    return !over.get();
+  }
+
+  /** Gives up a wait that has been added to a budget. */
+  public final void withdraw() {
+    if (tryTake()) {
+      requireNonNull(home).deserted();
+    }
+  }
+
+  final boolean tryTake() {
+    return over.compareAndSet(false, true);
+  }
+}

@@ -1,0 +1,36 @@
+package dev.waitgroup.internal.threads;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Something to do later, for a caller who will no longer be there. Make it on the caller's thread.
+ */
+public abstract class Errand implements Runnable {
+  // A thread that the errand creates copies these two.
+  final boolean daemon;
+  final @Nullable ClassLoader loader;
+
+  protected Errand() {
+    Thread caller = Thread.currentThread();
+    this.daemon = caller.isDaemon();
+    this.loader = caller.getContextClassLoader();
+  }
+
+  /** Makes an errand for the caller of another. */
+  protected Errand(Errand other) {
+    this.daemon = other.daemon;
+    this.loader = other.loader;
+  }
+
+  /**
+   * Says whether the thread that asks may run this itself, or must leave it to a {@link Starter}.
+   */
+  public boolean mayRunHere() {
+    return !(ThreadRun.isWorker() || Thread.currentThread() instanceof LibraryThread);
+  }
+
+  /** Takes the place of {@link #run} when no thread could be made for it. */
+  public void runWithoutThread(Throwable cause) {
+    run();
+  }
+}

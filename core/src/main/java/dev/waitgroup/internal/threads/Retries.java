@@ -1,0 +1,149 @@
+package dev.waitgroup.internal.threads;
+
+import java.util.HashSet;
+import java.util.Set;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLongArray;
+import java.util.concurrent.locks.LockSupport;
+
+/**
+ * Tries an executor again whose refusal may only mean that a worker is not back yet. A task ends,
+ * and frees its slot, a moment before its worker can take another job.
+ *
+ * <p>One instance serves one limit or batch. Executors are known by their identity hash, so that
+ * none is kept alive.
+ */
+public final class Retries {
+  private static final int WINDOW_MILLIS = 1_000;
+  private static final int MAX_PAUSES = 9;
+
+  /** Tripled each time, so that the pauses just fill the window. */
+  private static final long FIRST_PAUSE_NANOS = 100_000;
+
+  private static final int MAX_GIVEN_UP = 64;
+  private static final long NEVER = -1;
+  private static final long EPOCH = System.nanoTime();
+
+  /*
+   * The last end of a worker on each executor, for a limit or batch that follows another at once.
+   *
+   * bits 63..32  the executor's hash
+   * bits 31..0   milliseconds, wrapping
+   */
+  private static final AtomicLongArray LAST_ENDS = new AtomicLongArray(256);
+
+  /** The last end of one of our own workers. A method reference is a new executor each time. */
+  private volatile long lastEnd = NEVER;
+
+  /** The executors that have refused for good and not accepted since. Writes may race. */
+  private volatile Set<Integer> givenUp = Set.of();
+
+  /** Notes that a worker is about to return to its executor. */
+  public void workerEnded(Executor executor) {
+    long now = millis();
+    if (lastEnd != now) {
+      lastEnd = now;
+    }
+    int hash = System.identityHashCode(executor);
+    long entry = (long) hash << 32 | (now & 0xffff_ffffL);
+    if (LAST_ENDS.get(indexOf(hash)) != entry) {
+      LAST_ENDS.set(indexOf(hash), entry);
+    }
+  }
+
+  /** Says whether another try could end differently. */
+  public boolean mayHelp(Executor executor, Throwable refusal) {
+    return millisLeft(executor, refusal) > 0;
+  }
+
+  /** Notes that the executor took a job. */
+  public void accepted(Executor executor) {
+    if (!givenUp.isEmpty()) {
+      Set<Integer> others = new HashSet<>(givenUp);
+      if (others.remove(System.identityHashCode(executor))) {
+        givenUp = others;
+      }
+    }
+  }
+
+  /**
+   * Makes the offer until it is accepted, and otherwise throws the last refusal. This blocks for a
+   * second at most, and gives up early if the thread is interrupted.
+   */
+  public void insist(Executor executor, Runnable offer) {
+    long deadline = 0;
+    long pause = FIRST_PAUSE_NANOS;
+    for (int pauses = 0; ; pauses++, pause *= 3) {
+      try {
+        offer.run();
+        accepted(executor);
+        return;
+      } catch (RejectedExecutionException refusal) {
+        long left = TimeUnit.MILLISECONDS.toNanos(millisLeft(executor, refusal));
+        if (pauses == 0) {
+          deadline = System.nanoTime() + left;
+        }
+        left = Math.min(left, deadline - System.nanoTime());
+        if (left <= 0 || pauses == MAX_PAUSES || !sleep(Math.min(pause, left))) {
+          giveUp(executor);
+          throw refusal;
+        }
+      }
+    }
+  }
+
+  private long millisLeft(Executor executor, Throwable refusal) {
+    int hash = System.identityHashCode(executor);
+    if (!(refusal instanceof RejectedExecutionException)
+        || givenUp.contains(hash)
+        || isShutDown(executor)) {
+      return 0;
+    }
+    long own = lastEnd;
+    long entry = LAST_ENDS.get(indexOf(hash));
+    long now = millis();
+    long age = own == NEVER ? WINDOW_MILLIS : now - own;
+    if ((int) (entry >>> 32) == hash) {
+      age = Math.min(age, Integer.toUnsignedLong((int) now - (int) entry));
+    }
+    return WINDOW_MILLIS - age;
+  }
+
+  private void giveUp(Executor executor) {
+    Set<Integer> more = new HashSet<>(givenUp.size() < MAX_GIVEN_UP ? givenUp : Set.of());
+    more.add(System.identityHashCode(executor));
+    givenUp = more;
+  }
+
+  private static boolean isShutDown(Executor executor) {
+    try {
+      return executor instanceof ExecutorService service && service.isShutdown();
+    } catch (RuntimeException managed) {
+      // A container's executor refuses all questions about its life cycle.
+      return false;
+    }
+  }
+
+  /** Returns false if the thread is interrupted. A park alone may return early. */
+  private static boolean sleep(long nanos) {
+    long end = System.nanoTime() + nanos;
+    for (long left = nanos; left > 0; left = end - System.nanoTime()) {
+      LockSupport.parkNanos(left);
+      if (Thread.currentThread().isInterrupted()) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  private static int indexOf(int hash) {
+    return hash & (LAST_ENDS.length() - 1);
+  }
+
+  private static long millis() {
+    return TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - EPOCH);
+  }
+}

@@ -1,0 +1,156 @@
+package dev.waitgroup.internal.threads;
+
+import dev.waitgroup.internal.waiting.Actions;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs one agenda's errands, one at a time and in order, on a thread of the library that has
+ * nobody's thread-locals and may block.
+ *
+ * <p>The right to take errands is a baton. Whoever finds it free takes it, and passes it with the
+ * first errand to a new thread. That thread passes it on in turn when it does not suit an errand.
+ *
+ * <ol>
+ *   <li>One thread at most has the baton.
+ *   <li>A {@link #wake} is followed by a look at the agenda, so no errand is left behind.
+ * </ol>
+ *
+ * <pre>
+ * FREE -> BUSY <-> AGAIN        AGAIN: woken since the last look
+ *         BUSY <-> RESTING -> FREE
+ * </pre>
+ */
+public final class Starter {
+  /** Where errands come from. Neither method runs anybody's code. */
+  public interface Agenda {
+    @Nullable Errand next();
+
+    /** Says whether only the calling thread has ever dealt with the agenda, and may serve it. */
+    boolean isSolo();
+  }
+
+  /** Starts a thread. */
+  interface Launcher {
+    void launch(Runnable work, boolean daemon);
+  }
+
+  private static final int FREE = 0;
+  private static final int BUSY = 1;
+  private static final int AGAIN = 2;
+  private static final int RESTING = 3;
+
+  /** Long enough to bridge the gaps of a busy line, and too short to hold up the JVM's exit. */
+  private static final long REST_NANOS = TimeUnit.MILLISECONDS.toNanos(20);
+
+  /** Checks replace this, as a model checker must schedule every thread itself. */
+  @SuppressWarnings("NonFinalStaticField")
+  static Launcher launcher =
+      (work, daemon) -> LibraryThread.create("waitgroup-starter", daemon, work).start();
+
+  private final Agenda agenda;
+  private final AtomicInteger state = new AtomicInteger(FREE);
+
+  /** Written before the state becomes {@code RESTING}. */
+  private volatile @Nullable Thread resting;
+
+  public Starter(Agenda agenda) {
+    this.agenda = agenda;
+  }
+
+  /** Makes the calling thread take no further errand, if it is the library's. */
+  public static void spoilThisThread() {
+    if (Thread.currentThread() instanceof LibraryThread own) {
+      own.spoiled = true;
+    }
+  }
+
+  /** Call after putting something on the agenda. */
+  public void wake() {
+    for (int seen = state.get(); seen != AGAIN; seen = state.get()) {
+      if (state.compareAndSet(seen, seen == BUSY ? AGAIN : BUSY)) {
+        if (seen == FREE) {
+          serve(null, /* launched= */ false);
+        } else if (seen == RESTING) {
+          LockSupport.unpark(resting);
+        }
+        return;
+      }
+    }
+  }
+
+  /** A thread that was launched for an errand runs it without a question. */
+  private void serve(@Nullable Errand first, boolean launched) {
+    if (first != null) {
+      run(first, launched);
+    }
+    do {
+      for (Errand errand = next(); errand != null; errand = next()) {
+        if (launched ? suitsThisThread(errand) : agenda.isSolo()) {
+          run(errand, launched);
+        } else if (passOn(errand)) {
+          return;
+        }
+      }
+    } while (!putDown(launched));
+  }
+
+  /** The baton must not be lost with a thread that runs out of memory. */
+  private @Nullable Errand next() {
+    for (int waits = 0; ; waits++) {
+      try {
+        return agenda.next();
+      } catch (OutOfMemoryError error) {
+        Headroom.awaitHeap(error, waits);
+      }
+    }
+  }
+
+  private static boolean suitsThisThread(Errand errand) {
+    Thread thread = Thread.currentThread();
+    return errand.daemon == thread.isDaemon()
+        && !(thread instanceof LibraryThread own && own.spoiled);
+  }
+
+  private static void run(Errand errand, boolean launched) {
+    Thread thread = Thread.currentThread();
+    if (!launched) {
+      Actions.runGuarded(errand);
+      return;
+    }
+    ClassLoader before = thread.getContextClassLoader();
+    thread.setContextClassLoader(errand.loader);
+    Actions.runGuarded(errand);
+    thread.setContextClassLoader(before);
+    // What one errand did to the thread is not the next one's business.
+    Thread.interrupted();
+  }
+
+  /** Returns false, with the errand dealt with, if no thread could be made. */
+  private boolean passOn(Errand errand) {
+    try {
+      launcher.launch(() -> serve(errand, /* launched= */ true), errand.daemon);
+      return true;
+    } catch (Throwable noThread) {
+      Actions.runGuarded(() -> errand.runWithoutThread(noThread));
+      return false;
+    }
+  }
+
+  /** Returns false, and keeps the baton, if the agenda needs another look. */
+  private boolean putDown(boolean mayRest) {
+    resting = mayRest ? Thread.currentThread() : null;
+    if (!state.compareAndSet(BUSY, mayRest ? RESTING : FREE)) {
+      state.set(BUSY);
+      return false;
+    }
+    if (!mayRest) {
+      return true;
+    }
+    LockSupport.parkNanos(this, REST_NANOS);
+    resting = null;
+    return state.compareAndSet(RESTING, FREE);
+  }
+}
