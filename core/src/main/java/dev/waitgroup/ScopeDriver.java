@@ -1,11 +1,14 @@
 package dev.waitgroup;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 
 import dev.waitgroup.internal.waiting.Actions;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
@@ -26,14 +29,21 @@ import org.jspecify.annotations.Nullable;
  */
 public abstract class ScopeDriver {
   /** {@code first} says that nothing had gone wrong in the group before. */
-  private record Abort(Throwable cause, boolean first) {}
+  private record Abort(Throwable cause, boolean first, boolean tentative) {}
+
+  /** The aborts so far, newest first. */
+  private record Aborts(@Nullable Abort newest, @Nullable Aborts earlier) {}
+
+  /** The scopes under one cancelled coroutine all end with its exception, and all add to it. */
+  private static final Told LOGGED = new Told();
 
   private final Supervisor supervisor;
   private final Failures failures;
   private final TaskGroup tasks;
 
   /** Null once the scope has ended. */
-  private final AtomicReference<@Nullable List<Abort>> aborts = new AtomicReference<>(List.of());
+  private final AtomicReference<@Nullable Aborts> aborts =
+      new AtomicReference<>(new Aborts(null, null));
 
   /** Opens a scope with a fresh fail-fast group. */
   @SuppressWarnings("this-escape") // Nobody can cancel the group before tasks() has returned it.
@@ -76,19 +86,17 @@ public abstract class ScopeDriver {
    * @param cause what the body threw, or why the caller gave up
    */
   public final void abort(Throwable cause) {
-    requireNonNull(cause, "cause");
-    boolean first = failures.first() == null && !supervisor.isCancelled();
-    List<Abort> news =
-        first || !Causes.isAnswer(cause, supervisor)
-            ? List.of(new Abort(cause, first))
-            : Causes.cleanUpErrors(cause, supervisor).stream()
-                .map(error -> new Abort(error, false))
-                .toList();
-    if (aborts.updateAndGet(earlier -> earlier == null ? null : concat(earlier, news)) != null) {
-      supervisor.cancel();
-    } else if (supervisor.isCancelled()) {
-      causes(news).forEach(Audience::logUnseen);
-    }
+    note(requireNonNull(cause, "cause"), /* tentative= */ false);
+  }
+
+  /**
+   * Does as {@link #abort} does, for a cancellation that may be only the echo of a failure which is
+   * still on its way. If a task fails or another reason follows, the scope throws that instead.
+   *
+   * @param cause the cancellation that the body met
+   */
+  protected final void abortTentatively(CancellationException cause) {
+    note(requireNonNull(cause, "cause"), /* tentative= */ true);
   }
 
   /**
@@ -97,14 +105,15 @@ public abstract class ScopeDriver {
    *
    * @param action runs as a {@link WaitGroup#onZero} action does, with null if nothing was lost,
    *     and otherwise with what the scope must throw: the first cause, with later ones suppressed.
-   *     If that is a cancellation, which callers tend to drop, the later ones are logged too.
+   *     A cancellation gives way to a later cause that is its own cause. If the verdict is still a
+   *     cancellation, which callers tend to drop, the later ones are logged too.
    */
   public final void whenEnded(Consumer<@Nullable Throwable> action) {
     requireNonNull(action, "action");
     if (supervisor.shutDownIfIdle()) {
       Throwable verdict = verdict();
       if (verdict instanceof CancellationException) {
-        List.of(verdict.getSuppressed()).forEach(Audience::logUnseen);
+        logSuppressed(verdict);
       }
       Actions.runGuarded(() -> action.accept(verdict));
     } else {
@@ -120,36 +129,115 @@ public abstract class ScopeDriver {
   final @Nullable Throwable verdict() {
     // Read first: an abort is noted before it cancels.
     boolean cancelled = supervisor.isCancelled();
-    List<Abort> taken = requireNonNullElse(aborts.getAndSet(null), List.of());
-    List<Throwable> causes = causes(taken);
+    List<Abort> taken = takeAborts();
     Abort earliest = taken.stream().filter(Abort::first).findFirst().orElse(null);
+
     // A child coroutine's failure can abort the scope before the group knows that it is a task's.
-    boolean abortWins = earliest != null && causes.remove(earliest.cause);
+    Repeats repeats = failures.repeats();
+    List<Throwable> causes = new ArrayList<>();
+    boolean abortWins = false;
+    if (earliest != null) {
+      // A cancellation that only wraps a failure must not make that failure look like a repeat.
+      boolean mayBeEcho = earliest.cause instanceof CancellationException;
+      causes.addAll(mayBeEcho ? List.of(earliest.cause) : repeats.newsIn(earliest.cause));
+      abortWins = causes.contains(earliest.cause);
+    }
     TaskFailedException failure = failures.toException();
     if (failure != null) {
-      causes.add(0, failure);
+      causes.add(abortWins ? 1 : 0, failure);
     }
-    if (earliest != null && abortWins) {
-      causes.add(0, earliest.cause);
-    } else if (cancelled && earliest == null && supervisor.causeOfCancellation() == null) {
+    if (cancelled && earliest == null && supervisor.causeOfCancellation() == null) {
       causes.add(0, cancellation());
     }
+    taken.stream()
+        .filter(abort -> !Causes.isAnswer(abort.cause, supervisor))
+        .forEach(abort -> causes.addAll(repeats.newsIn(abort.cause)));
     if (causes.isEmpty()) {
       return null;
     }
-    causes.stream().skip(1).forEach(causes.get(0)::addSuppressed);
-    return causes.get(0);
+    Throwable first = causes.remove(0);
+    boolean tentative = abortWins && requireNonNull(earliest).tentative;
+    Throwable verdict = sourceOfEcho(first, tentative, causes, taken).orElse(first);
+    causes.remove(verdict);
+    if (first instanceof TaskFailedException && !first.equals(verdict)) {
+      // The other tasks' failures stay, and so does what this one's clean-up attached.
+      causes.addAll(List.of(first.getSuppressed()));
+      causes.addAll(Causes.cleanUpErrors(requireNonNull(first.getCause()), supervisor));
+    }
+    cleanUpErrors(taken, verdict).forEach(error -> causes.addAll(repeats.newsIn(error)));
+    causes.forEach(verdict::addSuppressed);
+    return verdict;
   }
 
-  private static List<Abort> concat(List<Abort> earlier, List<Abort> later) {
-    return Stream.concat(earlier.stream(), later.stream()).toList();
+  private void note(Throwable cause, boolean tentative) {
+    var abort = new Abort(cause, failures.first() == null && !supervisor.isCancelled(), tentative);
+    if (aborts.updateAndGet(rest -> rest == null ? null : new Aborts(abort, rest)) != null) {
+      supervisor.cancel();
+    } else if (supervisor.isCancelled()) {
+      boolean isAnswer = Causes.isAnswer(cause, supervisor);
+      List<Throwable> errors = isAnswer ? Causes.cleanUpErrors(cause, supervisor) : List.of(cause);
+      Repeats repeats = failures.repeats();
+      errors.forEach(error -> repeats.newsIn(error).forEach(Audience::logUnseen));
+    }
   }
 
-  /** Leaves out repeats of one another and of the tasks' failures. */
-  private List<Throwable> causes(List<Abort> taken) {
-    Repeats repeats = failures.repeats();
-    List<Throwable> causes = new ArrayList<>();
-    taken.forEach(abort -> causes.addAll(repeats.newsIn(abort.cause)));
-    return causes;
+  /** Returns them oldest first, and accepts no more. */
+  private List<Abort> takeAborts() {
+    List<Abort> taken = new ArrayList<>();
+    Aborts rest = aborts.getAndSet(null);
+    for (; rest != null && rest.newest != null; rest = rest.earlier) {
+      taken.add(rest.newest);
+    }
+    Collections.reverse(taken);
+    return taken;
+  }
+
+  /**
+   * If the first cause is a cancellation, finds the failure that takes its place. That may look
+   * like an answer, as one does that wraps a time-out.
+   */
+  private Optional<Throwable> sourceOfEcho(
+      Throwable first, boolean tentative, List<Throwable> later, List<Abort> taken) {
+    Throwable echo = first instanceof TaskFailedException ? first.getCause() : first;
+    if (!(echo instanceof CancellationException)) {
+      return Optional.empty();
+    }
+    List<Throwable> behind =
+        Causes.chain(echo).stream().filter(this::isFailure).map(Causes::origin).toList();
+    List<Throwable> candidates =
+        Stream.concat(later.stream(), taken.stream().map(Abort::cause))
+            .filter(cause -> isFailure(cause) && !cause.equals(first))
+            .toList();
+    return candidates.stream()
+        .filter(cause -> behind.contains(Causes.origin(cause)))
+        .findFirst()
+        .or(() -> candidates.stream().filter(cause -> tentative).findFirst());
+  }
+
+  private boolean isFailure(Throwable thrown) {
+    return !(thrown instanceof CancellationException)
+        && !(thrown instanceof TaskRefusedException refusal && refusal.isFrom(supervisor));
+  }
+
+  /** Returns what is attached to the answers, other than to those that the verdict shows. */
+  private List<Throwable> cleanUpErrors(List<Abort> taken, Throwable verdict) {
+    Set<Throwable> read = Collections.newSetFromMap(new IdentityHashMap<>());
+    read.addAll(Causes.chain(verdict));
+    List<Throwable> errors = new ArrayList<>();
+    for (Abort abort : taken) {
+      errors.addAll(
+          Causes.cleanUpErrors(
+              abort.cause,
+              supervisor,
+              link -> read.add(link) ? List.of(link.getSuppressed()) : List.of()));
+    }
+    return errors;
+  }
+
+  private static void logSuppressed(Throwable cancellation) {
+    Throwable[] suppressed = cancellation.getSuppressed();
+    if (suppressed.length > 0) {
+      LOGGED.unseen(cancellation, suppressed).forEach(Audience::logUnseen);
+    }
   }
 }
