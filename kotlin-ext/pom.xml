@@ -56,6 +56,34 @@
           </args>
         </configuration>
       </plugin>
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <executions>
+          <!-- Runs the tests tagged "newest" again on the newest coroutines. Assertions are off, so
+               that exceptions are shared and not copied, as in production. -->
+          <execution>
+            <id>newest-coroutines</id>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <groups>newest</groups>
+              <reportNameSuffix>newest-coroutines</reportNameSuffix>
+              <enableAssertions>false</enableAssertions>
+              <classpathDependencyExcludes>
+                <exclude>org.jetbrains*:*</exclude>
+              </classpathDependencyExcludes>
+              <additionalClasspathDependencies>
+                <dependency>
+                  <groupId>org.jetbrains.kotlinx</groupId>
+                  <artifactId>kotlinx-coroutines-test-jvm</artifactId>
+                  <version>${newest.coroutines}</version>
+                </dependency>
+              </additionalClasspathDependencies>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <!-- Puts the Kotlin files in the sources jar. -->
       <plugin>
         <groupId>org.codehaus.mojo</groupId>

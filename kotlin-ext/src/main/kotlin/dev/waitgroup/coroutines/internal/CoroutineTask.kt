@@ -1,154 +1,84 @@
 package dev.waitgroup.coroutines.internal
 
 import dev.waitgroup.EndedTask.Outcome
-import dev.waitgroup.TaskDriver
-import kotlinx.coroutines.CancellableContinuation
 import kotlinx.coroutines.CancellationException
 import kotlinx.coroutines.CoroutineScope
 import kotlinx.coroutines.CoroutineStart
 import kotlinx.coroutines.Job
 import kotlinx.coroutines.job
-import kotlinx.coroutines.suspendCancellableCoroutine
-import kotlinx.coroutines.yield
-import java.util.concurrent.RejectedExecutionException
-import java.util.concurrent.atomic.AtomicReference
-import kotlin.coroutines.CoroutineContext
-import kotlin.coroutines.resume
 
 /**
- * A coroutine as a task: carries facts to the group, and its requests to the job. It is also the
- * context element through which the coroutine finds its task, and the job's completion handler.
+ * A coroutine as a task: runs its block, and tells the group how that ended. It is also the job's
+ * completion handler. [TurnTaker] has the steps before the block.
  *
- * ```
- * null -> continuation -> HAS_TURN -> BEGUN    a continuation is a body that waits for its turn
- * any of those three   -> DROPPED              the body never begins
- * ASKING -> BEGUN | null                       for a start that is atomic unless it has to wait
- * ```
+ * @param parent the job that the coroutine will be a child of
  */
-internal class CoroutineTask(private val startMode: CoroutineStart) :
-    TaskDriver(),
-    CoroutineContext.Element,
+internal class CoroutineTask(startMode: CoroutineStart, parent: Job?) :
+    TurnTaker(startMode),
+    CurrentGroup,
     (Throwable?) -> Unit {
-    private enum class Stage { ASKING, HAS_TURN, BEGUN, DROPPED }
+    private val isOrphan = parent != null && parent.hasDied()
 
-    private val stage = AtomicReference<Any?>(
-        if (startMode == CoroutineStart.DEFAULT || startMode == CoroutineStart.LAZY) null else Stage.ASKING,
-    )
+    /** The body of `withTask`, whose caller hears nothing until the task has ended. */
+    suspend fun <T> runInPlace(scope: CoroutineScope, block: suspend CoroutineScope.() -> T): T =
+        work(scope.coroutineContext.job) { scope.block() }
 
-    // Each side writes one of these and then reads the other, so one of them cancels the job.
-    @Volatile private var job: Job? = null
-
-    @Volatile private var stopped = false
-
-    /** The thread inside the builder, if that starts the body undispatched. Others never read their own. */
-    private var borrowed: Thread? = null
-
-    override val key: CoroutineContext.Key<*> get() = Key
-
-    /** Follows admission. A lazy coroutine asks only once it is started, or it could hold up the line. */
-    fun askForTurn() {
-        when (startMode) {
-            CoroutineStart.LAZY -> Unit
-            CoroutineStart.DEFAULT -> if (takeSlot()) stage.compareAndSet(null, Stage.HAS_TURN)
-            else -> stage.compareAndSet(Stage.ASKING, if (takeSlot()) Stage.BEGUN else null)
-        }
-    }
-
-    /** A body that must wait goes undispatched to its place in the line, which saves it a dispatch. */
-    fun chooseStart(): CoroutineStart {
-        if (startMode != CoroutineStart.DEFAULT || stage.get() != null) return startMode
-        borrowed = Thread.currentThread()
-        return CoroutineStart.UNDISPATCHED
-    }
-
-    /** Follows [chooseStart]. */
-    fun builderReturned() {
-        borrowed = null
-    }
-
-    /** The builder and the body both call this, as either may come first. */
-    fun attach(job: Job) {
-        if (this.job == null) this.job = job
-        if (stopped) job.cancel(cancellation())
-    }
-
-    /** The coroutine's body. */
-    suspend fun <T> run(scope: CoroutineScope, block: suspend CoroutineScope.() -> T): T {
+    /**
+     * The body of `launch` and `async`. A joiner can see the job complete before its handlers have
+     * run, so the body itself stays until the children have ended, and then leaves room.
+     */
+    suspend fun <T> runAsJob(scope: CoroutineScope, block: suspend CoroutineScope.() -> T): T {
         val self = scope.coroutineContext.job
-        attach(self)
-        if (stage.get() != Stage.BEGUN) {
-            if (startMode == CoroutineStart.LAZY && takeSlot()) start()
-            if (stage.get() == null) awaitTurn()
-            // The turn came so soon that nothing suspended, and the block belongs on its dispatcher.
-            if (borrowed === Thread.currentThread()) yield()
-            if (isGroupCancelled || !stage.compareAndSet(Stage.HAS_TURN, Stage.BEGUN)) throw cancellation()
+        val result = runCatching { work(self) { scope.block() } }
+        if (self.unfinishedChild() != null) {
+            // The children and the parent hear of an exception at once, as if it had been thrown.
+            result.onFailure {
+                if (it is CancellationException) self.cancel(it) else Job(self).completeExceptionally(it)
+            }
+            self.outlastChildren()
         }
-        try {
-            return scope.block()
-        } catch (thrown: Throwable) {
-            // Completion waits for the children's clean-up, which must not delay the siblings' stop.
-            val asked = self.isCancelled && !thrown.isTurnedAway()
-            val outcome = report(thrown, asked, USUAL_PATH)
-            // An answer in any other form would fail the parent.
-            val isAnswer =
-                (asked || isGroupCancelled) && outcome == Outcome.CANCELLED && thrown !is CancellationException
-            throw if (isAnswer) cancellation().apply { addSuppressed(thrown) } else thrown
-        }
+        leaveRoom()
+        return result.getOrThrow()
     }
 
     /** The job has completed, its children included. */
     override fun invoke(cause: Throwable?) {
-        if (cause != null) report(cause, cause is CancellationException && !cause.isTurnedAway(), USUAL_PATH)
+        if (cause != null) report(cause, cause is CancellationException && !isAccident(cause), USUAL_PATH)
         end()
     }
 
-    @Suppress("UNCHECKED_CAST")
-    override fun start() {
-        val before = stage.getAndUpdate { if (it == Stage.DROPPED) it else Stage.HAS_TURN }
+    private suspend inline fun <T> work(self: Job, block: () -> T): T {
+        awaitTurn(self)
+        begin(self)
         try {
-            (before as? CancellableContinuation<Unit>)?.resume(Unit)
-        } catch (refusal: Throwable) {
-            // The dispatcher threw, so the job can never complete, nor report this itself.
-            if (!stage.compareAndSet(Stage.HAS_TURN, Stage.DROPPED)) throw refusal
-            report(refusal, false, null)
-            afterStop()
+            return block()
+        } catch (thrown: Throwable) {
+            throw reportEarly(self, thrown)
         }
     }
 
-    override fun stop() {
-        val now = stage.updateAndGet { if (it == Stage.BEGUN || it == Stage.ASKING) it else Stage.DROPPED }
-        if (now != Stage.DROPPED) cancelJob()
+    /**
+     * Completion waits for the children's clean-up, which must not delay the siblings' stop. Returns
+     * what the job is to end with.
+     */
+    private fun reportEarly(self: Job, thrown: Throwable): Throwable {
+        val ending = if (passesOnAFailure(self, thrown)) CancellationException("its parent failed", thrown) else thrown
+        val asked = self.stopRequest() != null && !isAccident(ending)
+        val outcome = report(ending, asked, USUAL_PATH)
+        // An answer in any other form would fail the parent.
+        val isAnswer = (asked || isGroupCancelled) && outcome == Outcome.CANCELLED && ending !is CancellationException
+        return if (isAnswer) cancellation().apply { addSuppressed(ending) } else ending
     }
 
-    /** A job that has not begun only has awaiters to tell. Its dispatcher may have dropped it, so end it here. */
-    override fun afterStop() {
-        if (stage.get() != Stage.DROPPED) return
-        try {
-            cancelJob()
-        } finally {
-            end()
-        }
-    }
+    /** True if the block only awaited a plain coroutine whose failure has already stopped the scope. */
+    private fun passesOnAFailure(self: Job, thrown: Throwable) =
+        thrown !is CancellationException && isGroupCancelled && self.isStoppingFor(thrown) &&
+            cancellation().cause == null
 
-    private fun cancelJob() {
-        stopped = true
-        job?.cancel(cancellation())
-    }
+    private fun isAccident(thrown: Throwable) = isOrphan || thrown.isAccidental()
 
-    private suspend inline fun awaitTurn(): Unit = suspendCancellableCoroutine { continuation ->
-        if (!stage.compareAndSet(null, continuation)) continuation.resume(Unit)
-    }
-
-    /** A dispatcher that refuses a coroutine cancels its job, though nobody asked the work to stop. */
-    private fun Throwable.isTurnedAway(): Boolean = generateSequence(this) { it.cause }.take(MAX_COPIES).any {
-        it is CancellationException && it.cause is RejectedExecutionException && it.message == "The task was rejected"
-    }
-
-    companion object Key : CoroutineContext.Key<CoroutineTask> {
-        /** Stack trace recovery wraps an exception in copies of itself. */
-        private const val MAX_COPIES = 8
-
+    private companion object {
         /** A coroutine's exception travels by itself, to its parent, its handler or its awaiter. */
-        private val USUAL_PATH = Runnable {}
+        val USUAL_PATH = Runnable {}
     }
 }

@@ -3,55 +3,80 @@ package dev.waitgroup.coroutines.internal
 import dev.waitgroup.ScopeDriver
 import dev.waitgroup.TaskGroup
 import dev.waitgroup.coroutines.await
+import kotlinx.coroutines.CancellationException
 import kotlinx.coroutines.CoroutineScope
-import kotlinx.coroutines.CoroutineStart
 import kotlinx.coroutines.Job
-import kotlinx.coroutines.async
 import kotlinx.coroutines.coroutineScope
 import kotlinx.coroutines.job
 import kotlinx.coroutines.joinAll
+import java.util.concurrent.RejectedExecutionException
 import java.util.concurrent.atomic.AtomicBoolean
 import kotlin.coroutines.coroutineContext
 import kotlin.coroutines.resume
 import kotlin.coroutines.suspendCoroutine
 
-/** One call of `taskScope`. Its body and its group each stop when the other does. */
+/**
+ * One call of `taskScope`: a `coroutineScope` and a group, each of which stops when the other does.
+ *
+ * Stopping and judging are apart. Whoever first hears of a cancellation stops the group at once, but
+ * a cancellation that did not come from the caller may be the echo of a child's failure, so it is
+ * only tentative. The job collects its children's failures, and gives them when it has completed.
+ */
 internal class SuspendingScope : ScopeDriver() {
+    private var caller: Job? = null
+
     @Volatile private var body: Job? = null
 
     override fun stopBody() {
         body?.cancel(cancellation())
     }
 
-    suspend fun <T> run(block: suspend CoroutineScope.(TaskGroup) -> T): T {
-        val caller = coroutineContext[Job]
-        val result = runCatching { coroutineScope { runBody(caller, block) } }.onFailure(::abort)
+    suspend fun <T> run(block: suspend CoroutineScope.(TaskGroup) -> T): T = nestedUntilSuspended {
+        caller = coroutineContext[Job]
+        val result = runCatching { coroutineScope { runBody(block) } }.onFailure(::abortFor)
         // Not cancellable, so that the scope outlasts its tasks whatever happens to the caller.
         val verdict = suspendCoroutine { continuation -> whenEnded { continuation.resume(it) } }
         if (verdict != null) throw verdict
-        return result.getOrThrow()
+        result.getOrThrow()
     }
 
-    private suspend fun <T> CoroutineScope.runBody(caller: Job?, block: suspend CoroutineScope.(TaskGroup) -> T): T {
+    /**
+     * Says whether the scope is stopping, and if so makes sure that the group knows. Call it before
+     * giving a reason to fail, which may only be a result of that stop.
+     */
+    fun noticeStop(): Boolean {
+        if (!tasks().isCancelled) body?.stopRequest()?.let(::hearOf)
+        return tasks().isCancelled
+    }
+
+    private suspend fun <T> CoroutineScope.runBody(block: suspend CoroutineScope.(TaskGroup) -> T): T {
         val self = coroutineContext.job
         body = self
-        // An empty child hears of a cancellation at once, where the body would first clean up.
-        val watcher = Job(self)
-        watcher.invokeOnCompletion { cancellation ->
-            // Unless the caller was cancelled, the cause is the failure of a child.
-            if (cancellation != null) abort(cancellation.cause?.takeIf { caller?.isCancelled != true } ?: cancellation)
-        }
+        val watch = self.onCancellation(::hearOf)
         try {
-            // A job of its own, so that the block does not find the watcher among its children.
-            return async(start = CoroutineStart.UNDISPATCHED) {
-                runCatching {
-                    block(tasks()).also { closeAfterTheRest(coroutineContext.job) }
-                }.onFailure(::abort).getOrThrow()
-            }.await()
+            val result = block(tasks())
+            closeAfterTheRest(self)
+            // Tasks may have answered a cancellation that has not come down to this job yet.
+            noticeStop()
+            return result
+        } catch (thrown: Throwable) {
+            noticeStop()
+            if (thrown is CancellationException) hearOf(thrown) else abort(thrown)
+            // The group has the exception. The job would drop what is attached to it, or repeat it.
+            throw cancellation()
         } finally {
-            watcher.complete()
+            watch.resume(Unit)
         }
     }
+
+    private fun abortFor(jobsException: Throwable) {
+        abort(jobsException)
+        // A child that the stopped group refused can come ahead of the failure that stopped it.
+        if (jobsException is RejectedExecutionException) jobsException.suppressed.forEach(::abort)
+    }
+
+    private fun hearOf(cancellation: CancellationException) =
+        if (caller?.stopRequest() != null) abort(cancellation) else abortTentatively(cancellation)
 
     /** A task that launched in a closed job would be born cancelled, so the group closes first. */
     private suspend fun closeAfterTheRest(job: Job) {
