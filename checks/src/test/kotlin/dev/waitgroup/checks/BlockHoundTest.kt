@@ -6,7 +6,11 @@ import dev.waitgroup.TaskGroup
 import dev.waitgroup.WaitGroup
 import dev.waitgroup.coroutines.async
 import dev.waitgroup.coroutines.await
+import dev.waitgroup.coroutines.drain
+import dev.waitgroup.coroutines.firstSuccess
 import dev.waitgroup.coroutines.launch
+import dev.waitgroup.coroutines.mapConcurrent
+import dev.waitgroup.coroutines.mapConcurrentUnordered
 import dev.waitgroup.coroutines.taskScope
 import dev.waitgroup.reactor.TaskGroups
 import dev.waitgroup.reactor.WaitGroups
@@ -14,6 +18,8 @@ import kotlinx.coroutines.Dispatchers
 import kotlinx.coroutines.async
 import kotlinx.coroutines.awaitAll
 import kotlinx.coroutines.awaitCancellation
+import kotlinx.coroutines.flow.asFlow
+import kotlinx.coroutines.flow.count
 import kotlinx.coroutines.launch
 import kotlinx.coroutines.runBlocking
 import kotlinx.coroutines.yield
@@ -104,6 +110,15 @@ class BlockHoundTest {
             }
         }
         assertThat(listOf((report as DrainReport).cancelled(), sum.toLong())).containsOnly(2_000)
+    }
+
+    @Test
+    fun `batches and drains of coroutines do not block`() = runBlocking<Unit>(Dispatchers.Default) {
+        val doubled = (1..500).mapConcurrent(4) { item -> listOf(item, item).firstSuccess(2) { 2 * it } }
+        assertThat(doubled.asFlow().mapConcurrent(4) { it }.mapConcurrentUnordered(4) { it }.count()).isEqualTo(500)
+        val service = TaskGroup.create()
+        launch(service, "stuck") { awaitCancellation() }
+        assertThat(service.drain(1.milliseconds, 60_000.milliseconds).cancelled()).isOne()
     }
 
     private fun onParallel(work: () -> Mono<out Any>) = Mono.defer(work).subscribeOn(Schedulers.parallel()).block()

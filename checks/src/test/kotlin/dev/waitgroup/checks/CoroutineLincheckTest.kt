@@ -5,7 +5,6 @@ import dev.waitgroup.Task
 import dev.waitgroup.TaskGroup
 import dev.waitgroup.coroutines.launch
 import dev.waitgroup.coroutines.withTask
-import kotlinx.coroutines.CoroutineDispatcher
 import kotlinx.coroutines.CoroutineScope
 import kotlinx.coroutines.CoroutineStart
 import kotlinx.coroutines.Job
@@ -16,7 +15,6 @@ import org.jetbrains.lincheck.datastructures.forClasses
 import org.junit.jupiter.api.Tag
 import org.junit.jupiter.api.Test
 import java.util.concurrent.RejectedExecutionException
-import kotlin.coroutines.CoroutineContext
 
 /** A coroutine's launch, turn and beginning against one another and against cancellation. */
 class CoroutineLincheckTest {
@@ -39,19 +37,10 @@ class CoroutineLincheckTest {
         turn-against-stop: endless; limit; launch; dispatch | freeSlot | cancelGroup
         with-task-against-stop: endless; callWithTask | dispatch | cancelGroup
         """,
-        forClasses(Line::class).allMethods().treatAsAtomic(),
+        forClasses(Line::class).methods("dispatch", "next").treatAsAtomic(),
         forClasses { it.startsWith("kotlinx.coroutines.") }.methods { it in JOB_STEPS }.treatAsAtomic(),
         forClasses { it.startsWith("kotlin") }.methods { it in LOOK_UPS }.ignore(),
     )
-
-    /** A dispatcher whose work runs when a step says so. */
-    class Line : CoroutineDispatcher() {
-        private val waiting = ArrayDeque<Runnable>()
-
-        override fun dispatch(context: CoroutineContext, block: Runnable) = waiting.addLast(block)
-
-        fun next(): Runnable? = waiting.removeFirstOrNull()
-    }
 
     class Subject : RaceSubject() {
         private val tasks = TaskGroup.failFast()
@@ -111,7 +100,7 @@ class CoroutineLincheckTest {
         }
 
         fun dispatch() {
-            while (true) (line.next() ?: return).run()
+            line.runAll()
         }
 
         fun cancelJob() {

@@ -5,12 +5,17 @@ import dev.waitgroup.EndedTask.Outcome.CANCELLED
 import dev.waitgroup.EndedTask.Outcome.FAILED
 import dev.waitgroup.EndedTask.Outcome.SUCCEEDED
 import dev.waitgroup.ScopeDriver
+import dev.waitgroup.TaskFailedException
 import dev.waitgroup.TaskGroup
 import dev.waitgroup.checks.Heard.CHANNEL
 import dev.waitgroup.checks.Heard.HANDLER
 import dev.waitgroup.checks.Heard.LOG
 import dev.waitgroup.checks.Heard.WAIT
 import dev.waitgroup.checks.Heard.WARNING
+import dev.waitgroup.coroutines.currentTaskGroup
+import kotlinx.coroutines.cancel
+import kotlinx.coroutines.currentCoroutineContext
+import kotlinx.coroutines.runBlocking
 import org.assertj.core.api.Assertions.assertThat
 import org.junit.jupiter.api.AfterEach
 import org.junit.jupiter.params.ParameterizedTest
@@ -78,19 +83,7 @@ class EndingsTableTest {
             } else if (ending in askedByGroup) {
                 tasks.cancel()
             }
-            when (ending) {
-                Ending.RETURNS, Ending.NEVER_STARTED -> Unit
-
-                Ending.THROWS -> throw IOException("boom")
-
-                Ending.UNASKED -> throw CancellationException("someone else's")
-
-                Ending.ASKED_BY_GROUP, Ending.ASKED_BY_HANDLE -> throw InterruptedIOException()
-
-                Ending.FAILED_CLEAN_UP -> Closeable {
-                    throw IOException("close")
-                }.use { throw InterruptedIOException() }
-            }
+            end(ending)
         }
         holder?.use { tasks.cancel() }
 
@@ -105,6 +98,49 @@ class EndingsTableTest {
         assertThat(Thread.interrupted()).isFalse()
     }
 
+    /** Nobody holds an item's job, so an item that cancels its own was asked by nobody. */
+    @ParameterizedTest
+    @MethodSource("batchCells")
+    fun `item of a Kotlin batch ends as a task of a scope does`(batch: SuspendingBatch, ending: Ending) {
+        logger.setFilter { !heard.add(if (it.level == Level.WARNING) WARNING else LOG) }
+        val thrown = runCatching {
+            runBlocking {
+                batch.run {
+                    if (ending == Ending.ASKED_BY_HANDLE) currentCoroutineContext().cancel()
+                    if (ending in askedByGroup) currentTaskGroup().cancel()
+                    end(ending)
+                }
+            }
+        }.exceptionOrNull()
+
+        val outcome = when (thrown) {
+            null -> SUCCEEDED
+            is TaskFailedException -> FAILED
+            is CancellationException -> CANCELLED
+            else -> throw thrown
+        }
+        val (expected, hearers) =
+            expected(World.COROUTINE, if (ending == Ending.ASKED_BY_HANDLE) Ending.UNASKED else ending, Kind.SCOPE)
+        assertThat(outcome).isEqualTo(expected)
+        assertThat(heard).containsExactlyElementsOf(hearers - CHANNEL - WAIT)
+    }
+
+    private fun end(ending: Ending) {
+        when (ending) {
+            Ending.RETURNS, Ending.NEVER_STARTED -> Unit
+
+            Ending.THROWS -> throw IOException("boom")
+
+            Ending.UNASKED -> throw CancellationException("someone else's")
+
+            Ending.ASKED_BY_GROUP, Ending.ASKED_BY_HANDLE -> throw InterruptedIOException()
+
+            Ending.FAILED_CLEAN_UP -> Closeable {
+                throw IOException("close")
+            }.use { throw InterruptedIOException() }
+        }
+    }
+
     @AfterEach
     fun restoreLog() {
         logger.filter = null
@@ -112,6 +148,11 @@ class EndingsTableTest {
 
     companion object {
         private val askedByGroup = setOf(Ending.ASKED_BY_GROUP, Ending.FAILED_CLEAN_UP)
+
+        @JvmStatic
+        fun batchCells() = SuspendingBatch.entries.flatMap { batch ->
+            (Ending.entries - Ending.NEVER_STARTED).map { Arguments.of(batch, it) }
+        }
 
         @JvmStatic
         fun cells() = World.entries.flatMap { world ->

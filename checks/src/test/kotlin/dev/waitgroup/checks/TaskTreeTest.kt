@@ -2,6 +2,7 @@ package dev.waitgroup.checks
 
 import dev.waitgroup.TaskGroup
 import dev.waitgroup.TaskScope
+import dev.waitgroup.coroutines.currentTaskGroup
 import dev.waitgroup.coroutines.taskScope
 import dev.waitgroup.reactor.TaskGroups
 import kotlinx.coroutines.runBlocking
@@ -22,7 +23,7 @@ import kotlin.random.Random
 
 /** Random trees of tasks in every world, with random failures and cancels, in each kind of scope. */
 class TaskTreeTest {
-    enum class Scope { BLOCKING, SUSPENDING, MONO }
+    enum class Scope { BLOCKING, SUSPENDING, MONO, SUSPENDING_BATCH }
 
     private val pool = Executors.newFixedThreadPool(4)
     private val logger = Logger.getLogger("dev.waitgroup.TaskGroup")
@@ -49,8 +50,16 @@ class TaskTreeTest {
             val result = runCatching {
                 when (scope) {
                     Scope.BLOCKING -> TaskScope.run { tree.plant(it, seed) }
+
                     Scope.SUSPENDING -> runBlocking { taskScope { tree.plant(it, seed) } }
+
                     Scope.MONO -> TaskGroups.scope { Mono.fromCallable { tree.plant(it, seed) } }.block()
+
+                    Scope.SUSPENDING_BATCH -> runBlocking {
+                        SuspendingBatch.entries[seed % SuspendingBatch.entries.size].run {
+                            tree.plant(currentTaskGroup(), seed)
+                        }
+                    }
                 }
             }
             assertThat(tree.inside).`as`("running after seed $seed").hasValue(0)

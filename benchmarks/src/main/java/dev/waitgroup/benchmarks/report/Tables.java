@@ -8,7 +8,7 @@ final class Tables {
   private static final String FLOOR = "a timed record and two atomic adds";
 
   static final List<Table> ALL =
-      List.of(counting(), blocking(), waiters(), tasks(), tracking(), batches());
+      List.of(counting(), blocking(), waiters(), tasks(), tracking(), batches(), kotlinBatches());
 
   private Tables() {}
 
@@ -102,6 +102,21 @@ final class Tables {
             "Tracking.monoTaskGroup",
             "`Mono.using` with a `Task`",
             "Tracking.monoTaskGroupUsing"));
+  }
+
+  private static Table kotlinBatches() {
+    String list = "ConcurrentMapping.mapConcurrent ";
+    String flow = "ConcurrentMapping.unordered ";
+    String permits = "ConcurrentMapping.withPermit ";
+    String merge = "ConcurrentMapping.flatMapMerge ";
+    String byHand = "`async` + `Semaphore.withPermit` + `awaitAll`";
+    String uneven = "The same, with uneven items";
+    return new Table(
+        "Kotlin, per small item, 32 at once",
+        new Row("`Iterable.mapConcurrent`", list + "even", byHand, permits + "even"),
+        new Row(uneven, list + "uneven", byHand, permits + "uneven"),
+        new Row("`Flow.mapConcurrentUnordered`", flow + "even", "`flatMapMerge`", merge + "even"),
+        new Row(uneven, flow + "uneven", "`flatMapMerge`", merge + "uneven"));
   }
 
   private static Table batches() {
