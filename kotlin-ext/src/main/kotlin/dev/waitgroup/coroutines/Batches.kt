@@ -5,7 +5,6 @@ import dev.waitgroup.coroutines.internal.Batch
 import dev.waitgroup.coroutines.internal.Race
 import dev.waitgroup.coroutines.internal.requireLimit
 import kotlinx.coroutines.flow.Flow
-import kotlinx.coroutines.flow.asFlow
 import kotlinx.coroutines.flow.flow
 import kotlinx.coroutines.flow.transform
 import kotlinx.coroutines.sync.Semaphore
@@ -26,7 +25,7 @@ import java.util.concurrent.atomic.AtomicReference
  */
 public suspend fun <T, R> Iterable<T>.mapConcurrent(limit: Int, work: suspend (T) -> R): List<R> {
     val kept = AtomicReference(ArrayList<R?>())
-    Batch(limit, work, freeMemory = { kept.set(null) }).run(asFlow()) { item ->
+    Batch(limit, work, freeMemory = { kept.set(null) }).run(this) { item ->
         kept.get()?.let { results ->
             while (results.size <= item.index) results.add(null)
             results[item.index.toInt()] = item.result
@@ -93,5 +92,4 @@ public fun <T, R> Flow<T>.mapConcurrentUnordered(limit: Int, work: suspend (T) -
  * @throws NoSuchElementException if there are no items
  * @throws IllegalArgumentException if [limit] is less than 1
  */
-public suspend fun <T, R> Iterable<T>.firstSuccess(limit: Int, work: suspend (T) -> R): R =
-    Race(limit, work).run(asFlow())
+public suspend fun <T, R> Iterable<T>.firstSuccess(limit: Int, work: suspend (T) -> R): R = Race(limit, work).run(this)

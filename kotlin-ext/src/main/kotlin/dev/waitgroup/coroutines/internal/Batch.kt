@@ -18,7 +18,7 @@ import kotlinx.coroutines.sync.Semaphore
  * One run of a batch, in a scope of its own.
  *
  * ```
- * feeder: take a slot, pull an item -> a coroutine for each item -> caller: sink, free the slot
+ * take a slot, pull an item -> a coroutine for the item -> channel -> sink, free the slot
  * ```
  *
  * An item becomes a task of the scope only in order to fail, so one that succeeds costs no more than
@@ -28,58 +28,90 @@ import kotlinx.coroutines.sync.Semaphore
  * @param freeMemory lets go of the results so far, on any thread, when the heap is full
  */
 internal class Batch<T, R>(
-    limit: Int,
+    private val limit: Int,
     private val work: suspend (T) -> R,
     private val carriesOn: Boolean = false,
     private val freeMemory: () -> Unit = {},
 ) {
+    init {
+        requireLimit(limit)
+    }
+
     private val scope = SuspendingScope()
-    private val slots = Semaphore(requireLimit(limit))
     private val ended = Channel<Item>(Channel.UNLIMITED)
 
     /** Counts each coroutine until its ending has been passed on, which is later than its job shows. */
-    private val unreported = WaitGroup(1)
+    private val unreported = WaitGroup()
+
+    /** Counts the caller, for as long as it may start a coroutine. */
+    private val starting = unreported.enter()
 
     /** The parent of the feeder and the items. */
     private lateinit var workers: Job
+    private lateinit var feederScope: CoroutineScope
+    private lateinit var itemScope: CoroutineScope
+    private var pulled = 0L
 
-    @Volatile private var dismissed = false
-
-    /** Calls [sink] in the caller's coroutine, as items end. */
-    suspend fun run(items: Flow<T>, sink: suspend (Item) -> Unit): Unit = scope.run {
-        startFeeder(items)
-        try {
-            for (item in ended) {
+    /** Pulls the items and calls [sink] as they end, both in the caller's coroutine. */
+    suspend fun run(items: Iterable<T>, sink: (Item) -> Unit): Unit = inScope {
+        val iterator = items.iterator()
+        var more = true
+        var inFlight = 0
+        while (more || inFlight > 0) {
+            val item = if (more && inFlight < limit) ended.tryReceive().getOrNull() else ended.receive()
+            if (item != null) {
+                inFlight--
                 sink(item)
-                slots.release()
+            } else if (workers.isActive && iterator.hasNext()) {
+                inFlight++
+                Item().start(iterator.next())
+            } else {
+                more = false
             }
-        } catch (thrown: Throwable) {
-            if (thrown is OutOfMemoryError) freeMemory()
-            abort(thrown)
-            throw thrown
         }
     }
 
-    /** Stops the items and pulls no more, without failing the batch. The sink still hears of each. */
+    /** An upstream may suspend while results are ready, so a feeder collects it and the caller has only [sink]. */
+    suspend fun run(items: Flow<T>, sink: suspend (Item) -> Unit): Unit = inScope {
+        val slots = Semaphore(limit, acquiredPermits = 1)
+        Feeder().start(items, slots)
+        starting.close()
+        for (item in ended) {
+            sink(item)
+            slots.release()
+        }
+    }
+
+    /** Stops an iterable's items and pulls no more, without failing the batch. The sink still hears of each. */
     fun dismiss() {
-        dismissed = true
         // Each gets an exception of its own, to which its clean-up may add.
         workers.cancelChildren()
         workers.cancel()
     }
 
-    private fun CoroutineScope.startFeeder(items: Flow<T>) {
+    private suspend inline fun inScope(crossinline body: suspend () -> Unit): Unit = scope.run {
+        open()
+        try {
+            body()
+        } catch (thrown: Throwable) {
+            if (thrown is OutOfMemoryError) freeMemory()
+            abort(thrown)
+            throw thrown
+        } finally {
+            starting.close()
+        }
+    }
+
+    private fun CoroutineScope.open() {
         val hold = scope.tasks().enter("items")
-        val parent = SupervisorJob(coroutineContext.job).also { workers = it }
+        val parent = SupervisorJob(coroutineContext.job)
+        workers = parent
+        feederScope = this + parent
+        itemScope = feederScope + ScopeGroup()
         unreported.onZero {
             parent.complete()
             hold.close()
             ended.close()
-        }
-        try {
-            Feeder(items, this + parent + ScopeGroup()).startIn(this + parent)
-        } finally {
-            unreported.done()
         }
     }
 
@@ -100,8 +132,8 @@ internal class Batch<T, R>(
         /** [thrown] is null after a success. */
         abstract fun report(thrown: Throwable?)
 
-        inline fun CoroutineScope.start(crossinline body: suspend () -> Unit) = watch(
-            async {
+        inline fun startIn(parent: CoroutineScope, crossinline body: suspend () -> Unit) = watch(
+            parent.async {
                 try {
                     body()
                 } catch (thrown: Throwable) {
@@ -130,23 +162,23 @@ internal class Batch<T, R>(
         }
     }
 
-    private inner class Feeder(private val items: Flow<T>, private val itemScope: CoroutineScope) : Worker() {
-        fun startIn(scope: CoroutineScope) = scope.start {
-            var index = 0L
-            slots.acquire()
+    private inner class Feeder : Worker() {
+        /** The first element is pulled on a slot that is taken already. */
+        fun start(items: Flow<T>, slots: Semaphore) = startIn(feederScope) {
             items.collect { value ->
-                Item(index++).startIn(itemScope, value)
+                Item().start(value)
                 slots.acquire()
                 workers.ensureActive()
             }
         }
 
         override fun report(thrown: Throwable?) {
-            if (thrown != null && !(dismissed && thrown is CancellationException)) abort(thrown)
+            if (thrown != null) abort(thrown)
         }
     }
 
-    inner class Item(val index: Long) : Worker() {
+    inner class Item : Worker() {
+        val index = pulled++
         private var value: R? = null
 
         /** Null unless the batch carries on. */
@@ -158,7 +190,7 @@ internal class Batch<T, R>(
         @Suppress("UNCHECKED_CAST")
         val result: R get() = value as R
 
-        fun startIn(scope: CoroutineScope, input: T) = scope.start { value = work(input) }
+        fun start(input: T) = startIn(itemScope) { value = work(input) }
 
         override fun report(thrown: Throwable?) {
             if (thrown != null && (scope.noticeStop() || !carriesOn || thrown is Error)) {

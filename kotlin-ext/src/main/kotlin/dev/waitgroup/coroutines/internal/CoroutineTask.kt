@@ -25,9 +25,10 @@ internal class CoroutineTask(startMode: CoroutineStart, parent: Job?) :
 
     /**
      * The body of `launch` and `async`. A joiner can see the job complete before its handlers have
-     * run, so the body itself stays until the children have ended, and then leaves room.
+     * run, so the body itself stays until the children have ended, and then leaves room. It is inline to
+     * spare each task a frame.
      */
-    suspend fun <T> runAsJob(scope: CoroutineScope, block: suspend CoroutineScope.() -> T): T {
+    suspend inline fun <T> runAsJob(scope: CoroutineScope, noinline block: suspend CoroutineScope.() -> T): T {
         val self = scope.coroutineContext.job
         val result = runCatching { work(self) { scope.block() } }
         if (self.unfinishedChild() != null) {
@@ -47,7 +48,7 @@ internal class CoroutineTask(startMode: CoroutineStart, parent: Job?) :
         end()
     }
 
-    private suspend inline fun <T> work(self: Job, block: () -> T): T {
+    suspend inline fun <T> work(self: Job, block: () -> T): T {
         awaitTurn(self)
         begin(self)
         try {
@@ -61,7 +62,7 @@ internal class CoroutineTask(startMode: CoroutineStart, parent: Job?) :
      * Completion waits for the children's clean-up, which must not delay the siblings' stop. Returns
      * what the job is to end with.
      */
-    private fun reportEarly(self: Job, thrown: Throwable): Throwable {
+    fun reportEarly(self: Job, thrown: Throwable): Throwable {
         val ending = if (passesOnAFailure(self, thrown)) CancellationException("its parent failed", thrown) else thrown
         val asked = self.stopRequest() != null && !isAccident(ending)
         val outcome = report(ending, asked, USUAL_PATH)

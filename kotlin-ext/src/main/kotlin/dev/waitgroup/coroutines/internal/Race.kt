@@ -2,7 +2,6 @@ package dev.waitgroup.coroutines.internal
 
 import dev.waitgroup.TaskFailedException
 import dev.waitgroup.TaskGroup
-import kotlinx.coroutines.flow.Flow
 
 /** One call of `firstSuccess`: a batch that carries on until an item succeeds. */
 internal class Race<T, R>(limit: Int, work: suspend (T) -> R) {
@@ -10,7 +9,7 @@ internal class Race<T, R>(limit: Int, work: suspend (T) -> R) {
     private var winner: Batch<T, R>.Item? = null
     private var failure: TaskFailedException? = null
 
-    suspend fun run(items: Flow<T>): R {
+    suspend fun run(items: Iterable<T>): R {
         batch.run(items) { item ->
             val thrown = item.failure
             if (thrown != null) {

@@ -65,10 +65,14 @@ internal abstract class TurnTaker(private val startMode: CoroutineStart) : TaskD
     }
 
     /** The body's first step. A lazy coroutine thus asks only once it is started, or it could hold up the line. */
-    suspend fun awaitTurn(self: Job): Unit = suspendCoroutineUninterceptedOrReturn { body ->
+    suspend inline fun awaitTurn(self: Job): Unit =
+        suspendCoroutineUninterceptedOrReturn { body -> if (arrive(self, body)) Unit else COROUTINE_SUSPENDED }
+
+    /** Returns true if [body] may go on without suspending. */
+    fun arrive(self: Job, body: Continuation<Unit>): Boolean {
         attach(self)
         if (parksFirst) parked = body
-        if (!parksFirst && askForTurn(self, body)) Unit else COROUTINE_SUSPENDED
+        return !parksFirst && askForTurn(self, body)
     }
 
     /** The body's second step. Throws unless the block may begin. */
