@@ -88,7 +88,7 @@ final class Batch<T extends @Nullable Object, R extends @Nullable Object> {
       if (!pullAndDeliver(items.iterator(), admission)) {
         stopTheRest();
       }
-      done = !admission.supervisor().isCancelled();
+      done = true;
       return this;
     } finally {
       if (!done) {
@@ -97,10 +97,7 @@ final class Batch<T extends @Nullable Object, R extends @Nullable Object> {
     }
   }
 
-  /**
-   * Returns false if the policy wants no more. A failure has cancelled the group before its item
-   * comes.
-   */
+  /** Returns false if the policy wants no more. */
   private boolean pullAndDeliver(Iterator<? extends T> items, Admission admission)
       throws Exception {
     boolean more = true;
@@ -108,13 +105,12 @@ final class Batch<T extends @Nullable Object, R extends @Nullable Object> {
       if (Thread.interrupted()) {
         throw new InterruptedException();
       }
-      if (admission.supervisor().isCancelled()) {
-        return true;
-      }
       Item<T, R> finished = inbox.poll();
-      if (finished != null && !finished.completed) {
-        return true;
-      } else if (finished != null) {
+      if (admission.supervisor().isCancelled() || (finished != null && !finished.completed)) {
+        // The scope takes this for an answer, and throws the reason behind it.
+        throw admission.supervisor().cancellation();
+      }
+      if (finished != null) {
         land(finished);
         if (!policy.accept(finished)) {
           return false;

@@ -4,6 +4,7 @@ import dev.waitgroup.internal.threads.Deadlines;
 import dev.waitgroup.internal.threads.Headroom;
 import dev.waitgroup.internal.threads.ThreadRun;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
@@ -60,9 +61,12 @@ final class BlockingScope<T extends @Nullable Object> extends ScopeDriver {
   }
 
   private void timeOut(String message) {
+    List<RunningTask> unfinished = tasks().running();
     TimeoutException timeUp =
         new TimeoutException(
-            message + ": " + RunningTask.describe(tasks().running(), "running", ""));
+            unfinished.isEmpty()
+                ? message
+                : message + ": " + RunningTask.describe(unfinished, "running", ""));
     timedOut = timeUp;
     abort(timeUp);
   }
@@ -106,7 +110,7 @@ final class BlockingScope<T extends @Nullable Object> extends ScopeDriver {
     } catch (Throwable e) {
       thrown = e;
     }
-    begun.end(thrown != null && Causes.tookInterrupt(thrown));
+    begun.end(Driver.tookInterrupt(thrown));
     begun.leave();
     run = null;
     return thrown;

@@ -19,11 +19,12 @@ import org.jspecify.annotations.Nullable;
  *   <li>When everyone has been asked, futures are completed and subscribers are signalled.
  * </ol>
  *
- * <p>The constructor takes the memory that is needed and asks nobody, so it can be tried again.
+ * <p>Each step can be tried again after the memory has run out, and goes on where it was.
  */
 final class Cancellation {
   private final Member[] inOrder;
   private final @Nullable Stoppable[] stopped;
+  private int asked;
 
   Cancellation(List<Member> tasks) {
     List<Member> order = new ArrayList<>();
@@ -56,9 +57,9 @@ final class Cancellation {
   }
 
   void askAll() {
-    for (int i = 0; i < inOrder.length; i++) {
-      Stoppable way = inOrder[i].takeWayToStop();
-      stopped[i] = way;
+    for (; asked < inOrder.length; asked++) {
+      Stoppable way = inOrder[asked].takeWayToStop();
+      stopped[asked] = way;
       try {
         if (way != null) {
           way.stop();

@@ -32,10 +32,6 @@ final class Causes {
 
   /** Says whether throwing this cleared the interrupt flag of the thread that threw it. */
   static boolean tookInterrupt(Throwable thrown) {
-    if (thrown instanceof VirtualMachineError) {
-      // There may be no room to load the classes below.
-      return false;
-    }
     Throwable link = thrown;
     for (int depth = 0; link != null && depth < MAX_DEPTH && !reportsOtherWork(link); depth++) {
       if (link instanceof InterruptedException) {

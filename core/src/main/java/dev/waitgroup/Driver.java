@@ -51,6 +51,10 @@ abstract class Driver extends Stoppable {
     return member;
   }
 
+  final boolean isCounted() {
+    return task != null && task.isListed();
+  }
+
   final Member task() {
     if (task == null) {
       throw new IllegalStateException("the task has not been admitted");
@@ -77,6 +81,13 @@ abstract class Driver extends Stoppable {
 
   final void close() {
     Exit.close(group(), task());
+  }
+
+  /** After a {@code VirtualMachineError} there may be no room even to load {@link Causes}. */
+  static boolean tookInterrupt(@Nullable Throwable thrown) {
+    return thrown != null
+        && !(thrown instanceof VirtualMachineError)
+        && Causes.tookInterrupt(thrown);
   }
 
   /** What work is taken to have thrown that may have stopped early for another's interrupt. */

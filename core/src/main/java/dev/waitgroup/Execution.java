@@ -186,7 +186,7 @@ final class Execution<T extends @Nullable Object> extends Submission<T> {
     } catch (Throwable e) {
       thrown = e;
     }
-    run.end(thrown != null && Causes.tookInterrupt(thrown));
+    run.end(run.onSubmitter && tookInterrupt(thrown));
     running = null;
     if (thrown == null && run.sharedAnInterrupt()) {
       finishInDoubt();

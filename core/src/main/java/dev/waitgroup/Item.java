@@ -75,4 +75,10 @@ final class Item<T extends @Nullable Object, R extends @Nullable Object>
       inbox.accept(this);
     }
   }
+
+  /** The caller then lets go of its results. */
+  @Override
+  public void inEmergency() {
+    receive(Ending.CANCELLED, null);
+  }
 }

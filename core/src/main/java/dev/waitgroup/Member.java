@@ -71,6 +71,10 @@ class Member extends RosterEntry {
     return null;
   }
 
+  final boolean isListed() {
+    return wasAdded();
+  }
+
   final boolean hasEnding() {
     TaskState seen = state;
     return seen instanceof Ending || isClosing(seen);

@@ -7,6 +7,7 @@ import dev.waitgroup.internal.waiting.Actions;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CancellationException;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
@@ -35,10 +36,13 @@ public abstract class ScopeDriver {
   /** Null once the scope has ended. */
   private final AtomicReference<@Nullable List<Abort>> aborts = new AtomicReference<>(List.of());
 
+  /** Unlike an {@code AtomicBoolean}, this needs no memory for its first call. */
+  private final AtomicInteger stops = new AtomicInteger();
+
   /** Opens a scope with a fresh fail-fast group. */
   @SuppressWarnings("this-escape") // Nobody can cancel the group before tasks() has returned it.
   protected ScopeDriver() {
-    tasks = new TaskGroup(Audience::log, /* failFast= */ true, this::stopBody);
+    tasks = new TaskGroup(Audience::log, /* failFast= */ true, this::stopBodyOnce);
     supervisor = tasks.admission.supervisor();
     failures = requireNonNull(supervisor.failures);
   }
@@ -109,6 +113,12 @@ public abstract class ScopeDriver {
       Actions.runGuarded(() -> action.accept(verdict));
     } else {
       tasks.onZero(() -> whenEnded(action));
+    }
+  }
+
+  private void stopBodyOnce() {
+    if (stops.compareAndSet(0, 1)) {
+      stopBody();
     }
   }
 

@@ -97,7 +97,7 @@ final class StageTask<T extends @Nullable Object> extends Submission<T> {
       failure = e;
       throw e;
     } finally {
-      run.end(failure != null && Causes.tookInterrupt(failure));
+      run.end(tookInterrupt(failure));
       sharedAnInterrupt = run.sharedAnInterrupt();
       run.leave();
       started();

@@ -29,6 +29,9 @@ abstract class Submission<T extends @Nullable Object> extends Driver {
   interface Receiver<T extends @Nullable Object> {
     /** Called before the task stops counting. It comes again only if it ran out of memory. */
     void receive(Ending ending, @Nullable T result);
+
+    /** The task is lost, and there is no memory or stack to say more yet. This must need none. */
+    default void inEmergency() {}
   }
 
   /** Null once it has begun or been dropped, so that an executor that holds on does not keep it. */
@@ -52,12 +55,19 @@ abstract class Submission<T extends @Nullable Object> extends Driver {
   /** Admits the task, and begins it or leaves it waiting for a slot. */
   final void launch(Admission admission, String name, @Nullable Receiver<T> receiver) {
     this.receiver = receiver;
-    enrol(admission, name, Slot.Kind.STARTED);
-    Slot slot = task().slot;
-    if (slot == null || slot.tryTake()) {
-      startAtOnce();
-    } else {
-      defer(slot::waitInLine);
+    try {
+      enrol(admission, name, Slot.Kind.STARTED);
+      Slot slot = task().slot;
+      if (slot == null || slot.tryTake()) {
+        startAtOnce();
+      } else {
+        defer(slot::waitInLine);
+      }
+    } catch (VirtualMachineError error) {
+      if (isCounted() && drop()) {
+        finishRefused(error);
+      }
+      throw error;
     }
   }
 
@@ -174,7 +184,14 @@ abstract class Submission<T extends @Nullable Object> extends Driver {
 
   @Override
   void stop() {
-    droppedByGroup = ask(true);
+    for (int waits = 0; ; waits++) {
+      try {
+        droppedByGroup = ask(true);
+        return;
+      } catch (OutOfMemoryError error) {
+        Headroom.awaitHeap(error, waits);
+      }
+    }
   }
 
   @Override
@@ -191,7 +208,14 @@ abstract class Submission<T extends @Nullable Object> extends Driver {
   }
 
   final void finishRefused(Throwable refusal) {
-    finish(Ending.refused(refusal), null, null);
+    Ending ending;
+    try {
+      ending = Ending.refused(refusal);
+    } catch (VirtualMachineError error) {
+      // The caller is told all the same.
+      ending = Ending.CANCELLED;
+    }
+    finish(ending, null, null);
   }
 
   final void finish(@Nullable T result, @Nullable Throwable thrown) {
@@ -223,12 +247,18 @@ abstract class Submission<T extends @Nullable Object> extends Driver {
             thrown = error;
           }
           group().failInEmergency(task().name, thrown);
+          if (receiver != null) {
+            receiver.inEmergency();
+          }
           Headroom.awaitHeap(error, waits);
         }
       }
     } finally {
-      beforeClose();
-      close();
+      try {
+        beforeClose();
+      } finally {
+        close();
+      }
     }
   }
 

@@ -29,8 +29,7 @@ import org.jspecify.annotations.Nullable;
 final class Supervisor {
   private static final VarHandle REASON =
       Handles.field(MethodHandles.lookup(), "reason", Reason.class);
-  private static final VarHandle STOP_BODY =
-      Handles.field(MethodHandles.lookup(), "stopBody", Runnable.class);
+
   private static final VarHandle DOOR = Handles.field(MethodHandles.lookup(), "door", Door.class);
 
   private static final Headcount.Gates<WaitGroup> GATES =
@@ -70,9 +69,8 @@ final class Supervisor {
   private final Signal shutDown = new Signal();
   private final Headcount<WaitGroup> headcount = new Headcount<>(GATES);
 
-  /** Null unless the group belongs to a scope whose body has yet to be stopped. */
-  @SuppressWarnings("UnusedVariable") // Used through STOP_BODY.
-  private @Nullable Runnable stopBody;
+  /** Null unless the group belongs to a scope. It acts only the first time, and needs no memory. */
+  private final @Nullable Runnable stopBody;
 
   private volatile @Nullable Reason reason;
 
@@ -104,9 +102,7 @@ final class Supervisor {
     task.startClock();
     roster.add(task);
     if (isCancelled()) {
-      Cancellation latecomer = new Cancellation(List.of(task));
-      latecomer.askAll();
-      latecomer.runDependents();
+      ask(task).runDependents();
     }
     return true;
   }
@@ -251,23 +247,35 @@ final class Supervisor {
   }
 
   void spreadCancellation() {
+    Cancellation cancellation = ask(null);
+    try {
+      stopBody();
+      Door known = door;
+      if (known != null) {
+        known.slam();
+      }
+      runShutdownActions();
+    } finally {
+      cancellation.runDependents();
+    }
+  }
+
+  /** Asks one task that was admitted just as the canceller passed, or else all, to stop. */
+  private Cancellation ask(@Nullable Member latecomer) {
     Cancellation cancellation = null;
-    for (int waits = 0; cancellation == null; waits++) {
+    for (int waits = 0; ; waits++) {
       try {
-        cancellation = new Cancellation(roster.entries());
+        if (cancellation == null) {
+          cancellation =
+              new Cancellation(latecomer == null ? roster.entries() : List.of(latecomer));
+        }
+        cancellation.askAll();
+        return cancellation;
       } catch (OutOfMemoryError error) {
         stopBody();
         Headroom.awaitHeap(error, waits);
       }
     }
-    cancellation.askAll();
-    stopBody();
-    Door known = door;
-    if (known != null) {
-      known.slam();
-    }
-    runShutdownActions();
-    cancellation.runDependents();
   }
 
   /**
@@ -282,9 +290,8 @@ final class Supervisor {
   }
 
   private void stopBody() {
-    Runnable stop = (Runnable) STOP_BODY.getAndSet(this, (Runnable) null);
-    if (stop != null) {
-      Actions.runGuarded(stop);
+    if (stopBody != null) {
+      Actions.runGuarded(stopBody);
     }
   }
 

@@ -24,9 +24,12 @@ final class Launched implements CoreSubscriber<Object>, Disposable {
         Operators.onLastAssembly(work instanceof Mono<T> mono ? mono : Flux.from(work));
     Launched launched = new Launched();
     TaskLease lease = new TaskLease(tasks, name, /* observed= */ false);
-    TrackingSubscriber<T> subscriber = TrackingSubscriber.counted(source, launched, lease);
+    TrackingSubscriber<T> subscriber = new TrackingSubscriber<>(source, launched, lease);
     launched.subscription = subscriber;
-    subscriber.start();
+    RuntimeException refusal = subscriber.countAndStart();
+    if (refusal != null) {
+      throw refusal;
+    }
     return launched;
   }
 

@@ -34,8 +34,7 @@ final class TrackingSubscriber<T> extends Holds
   /** Written under a hold and read after the last one. */
   private boolean emitted;
 
-  private TrackingSubscriber(
-      CorePublisher<T> source, CoreSubscriber<? super T> actual, Lease lease) {
+  TrackingSubscriber(CorePublisher<T> source, CoreSubscriber<? super T> actual, Lease lease) {
     this.source = source;
     this.actual = actual;
     this.lease = lease;
@@ -45,26 +44,30 @@ final class TrackingSubscriber<T> extends Holds
   /** Signals a refusal to the subscriber. */
   static <T> void subscribe(
       CorePublisher<T> source, CoreSubscriber<? super T> actual, Lease lease) {
-    TrackingSubscriber<T> subscriber;
-    try {
-      subscriber = counted(source, actual, lease);
-    } catch (RuntimeException refusal) {
+    RuntimeException refusal = new TrackingSubscriber<>(source, actual, lease).countAndStart();
+    if (refusal != null) {
       Pacing.refuse(actual, refusal);
-      return;
     }
-    subscriber.start();
   }
 
-  /** Throws a refusal. Otherwise {@link #start} must follow. */
-  static <T> TrackingSubscriber<T> counted(
-      CorePublisher<T> source, CoreSubscriber<? super T> actual, Lease lease) {
-    TrackingSubscriber<T> subscriber = new TrackingSubscriber<>(source, actual, lease);
-    lease.begin(subscriber);
-    return subscriber;
+  /** Returns the group's refusal, or null. */
+  @Nullable RuntimeException countAndStart() {
+    int[] depth = Nesting.enter();
+    try {
+      try {
+        lease.begin(this);
+      } catch (RuntimeException refusal) {
+        return refusal;
+      }
+      start();
+      return null;
+    } finally {
+      depth[0]--;
+    }
   }
 
   /** Runs under the hold that the subscriber was made with. */
-  void start() {
+  private void start() {
     holder = Thread.currentThread();
     try {
       if (lease.mayStart()) {

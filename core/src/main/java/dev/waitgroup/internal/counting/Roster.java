@@ -36,9 +36,16 @@ public final class Roster<E extends RosterEntry> {
   private volatile @Nullable AtomicReferenceArray<@Nullable Lane> lanes;
 
   public void add(E entry) {
-    while (!laneOfThisThread().tryPush(entry)) {
-      if (lanes == null) {
-        LANES.compareAndSet(this, null, new AtomicReferenceArray<Lane>(WIDTH));
+    try {
+      while (!laneOfThisThread().tryPush(entry)) {
+        if (lanes == null) {
+          LANES.compareAndSet(this, null, new AtomicReferenceArray<Lane>(WIDTH));
+        }
+      }
+    } catch (OutOfMemoryError noNewLane) {
+      // The entry has been counted, so it must be listed.
+      while (!first.tryPush(entry)) {
+        Thread.onSpinWait();
       }
     }
   }

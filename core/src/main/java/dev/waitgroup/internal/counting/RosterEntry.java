@@ -12,6 +12,15 @@ public abstract class RosterEntry {
   Roster.@Nullable Lane lane;
 
   /**
+   * Says whether a roster has taken the entry. Only the thread that adds it may ask.
+   *
+   * @hidden
+   */
+  protected final boolean wasAdded() {
+    return lane != null;
+  }
+
+  /**
    * Once true, true for ever.
    *
    * @hidden

@@ -1,6 +1,7 @@
 package dev.waitgroup.internal.limiting;
 
 import dev.waitgroup.internal.threads.Errand;
+import dev.waitgroup.internal.threads.Headroom;
 import dev.waitgroup.internal.threads.Retries;
 import dev.waitgroup.internal.threads.Starter;
 import dev.waitgroup.internal.waiting.Actions;
@@ -58,6 +59,7 @@ public final class Budget {
   private final Queue<Errand> secondTries = new ConcurrentLinkedQueue<>();
 
   private final AtomicLong touchedBy = new AtomicLong(NOBODY);
+  private final Runnable runTurns = this::runTurns;
   private final Starter starter = new Starter(new Agenda());
 
   public Budget(int limit, int bound, @Nullable Budget outer) {
@@ -95,13 +97,24 @@ public final class Budget {
   /** Hands free slots to those who wait, and then tells the watches of any that are left. */
   public void passOn() {
     if (!line.isEmpty() || !vacancies.isEmpty()) {
-      Actions.run(this::runTurns);
+      Actions.run(runTurns);
     }
   }
 
   private void runTurns() {
-    for (Errand turn = nextTurn(false); turn != null; turn = nextTurn(false)) {
+    for (Errand turn = awaitTurn(false); turn != null; turn = awaitTurn(false)) {
       Actions.runGuarded(turn);
+    }
+  }
+
+  /** A full heap must not stall the line for good. */
+  private @Nullable Errand awaitTurn(boolean forStarter) {
+    for (int waits = 0; ; waits++) {
+      try {
+        return nextTurn(forStarter);
+      } catch (OutOfMemoryError error) {
+        Headroom.awaitHeap(error, waits);
+      }
     }
   }
 
@@ -230,7 +243,7 @@ public final class Budget {
     @Override
     public @Nullable Errand next() {
       Errand secondTry = secondTries.poll();
-      return secondTry != null ? secondTry : nextTurn(true);
+      return secondTry != null ? secondTry : awaitTurn(true);
     }
 
     @Override

@@ -231,6 +231,11 @@ public final class Slot implements Line.Entry {
         } else {
           outer.waitInLine(start);
         }
+      } catch (OutOfMemoryError error) {
+        if (kind != Kind.STARTED) {
+          throw error;
+        }
+        start.runWithoutThread(error);
       } finally {
         runner = null;
         stopStarting();

@@ -87,7 +87,7 @@ public final class Starter {
       run(first, launched);
     }
     do {
-      for (Errand errand = next(); errand != null; errand = next()) {
+      for (Errand errand = agenda.next(); errand != null; errand = agenda.next()) {
         if (launched ? suitsThisThread(errand) : agenda.isSolo()) {
           run(errand, launched);
         } else if (passOn(errand)) {
@@ -95,17 +95,6 @@ public final class Starter {
         }
       }
     } while (!putDown(launched));
-  }
-
-  /** The baton must not be lost with a thread that runs out of memory. */
-  private @Nullable Errand next() {
-    for (int waits = 0; ; waits++) {
-      try {
-        return agenda.next();
-      } catch (OutOfMemoryError error) {
-        Headroom.awaitHeap(error, waits);
-      }
-    }
   }
 
   private static boolean suitsThisThread(Errand errand) {
@@ -134,7 +123,11 @@ public final class Starter {
       launcher.launch(() -> serve(errand, /* launched= */ true), errand.daemon);
       return true;
     } catch (Throwable noThread) {
-      Actions.runGuarded(() -> errand.runWithoutThread(noThread));
+      try {
+        errand.runWithoutThread(noThread);
+      } catch (Throwable thrown) {
+        Actions.reportUncaught(thrown);
+      }
       return false;
     }
   }

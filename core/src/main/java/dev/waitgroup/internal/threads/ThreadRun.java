@@ -126,7 +126,7 @@ public final class ThreadRun {
   }
 
   public void interrupt() {
-    if (!STATE.compareAndSet(this, RUNNING, INTERRUPTING)) {
+    if (!stopRunning(INTERRUPTING)) {
       return;
     }
     try {
@@ -144,7 +144,7 @@ public final class ThreadRun {
   /** Ends the run. {@code threwInterrupt} says that the work cleared the flag by throwing. */
   public void end(boolean threwInterrupt) {
     ended = true;
-    boolean ours = !STATE.compareAndSet(this, RUNNING, OVER) && isInterruptedOnceLanded();
+    boolean ours = !stopRunning(OVER) && isInterruptedOnceLanded();
     boolean othersInterrupt;
     if (ours) {
       // Work that took an expected interrupt for its own leaves ours standing in its place.
@@ -170,6 +170,11 @@ public final class ThreadRun {
 
   public void leave() {
     INNERMOST.set(previous);
+  }
+
+  /** One call site, so that the first interrupt needs no memory to link its own. */
+  private boolean stopRunning(int next) {
+    return STATE.compareAndSet(this, RUNNING, next);
   }
 
   private static boolean shared(int interrupts, int atStart, boolean flagAtStart) {
