@@ -165,6 +165,10 @@ class MapTest extends Fixture {
   }
 
   private Iterable<Integer> items(int count) {
+    return items(pulled, count);
+  }
+
+  static Iterable<Integer> items(AtomicInteger pulled, int count) {
     return () ->
         new Iterator<>() {
           @Override

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
 import java.lang.ref.WeakReference;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
@@ -12,9 +13,11 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.openjdk.jol.info.GraphLayout;
 
 /** Rule 6: a future that is already complete still controls its work. */
 class TaskFutureTest extends Fixture {
@@ -106,6 +109,24 @@ class TaskFutureTest extends Fixture {
             () -> new WeakReference<>(Thread.currentThread()));
     untilCollected(future.join());
     assertThat(future).isDone();
+  }
+
+  @Test
+  void keptFutureOrTaskHoldsNoOtherTask() {
+    TaskGroup one = tasks.limitedTo(1);
+    List<Task> entered = IntStream.range(0, 1_000).mapToObj(i -> tasks.enter("entered")).toList();
+    one.enter("holder");
+
+    var futures = new ArrayList<CompletableFuture<Integer>>();
+    for (int i = 0; i < 3_000; i++) {
+      futures.add(one.submit("task", paused::add, () -> 1));
+    }
+    tasks.cancel();
+    entered.forEach(Task::close);
+    assertThat(GraphLayout.parseInstance(futures.get(2_000)).getClasses())
+        .doesNotContain(Member.class);
+    assertThat(GraphLayout.parseInstance(entered.get(999)).getClassCounts().count(Task.class))
+        .isLessThan(20);
   }
 
   private void duringWork(Consumer<CompletableFuture<Object>> action) {

@@ -163,6 +163,23 @@ class TaskRaceStepsTest {
   }
 
   @Test
+  void acceptedJobSeesTheMarkAlone() {
+    tasks.executor("job", queued::add).execute(() -> seen.add(Thread.interrupted()));
+    Insides.of(tasks).markCancelled();
+    queued.remove().run();
+    assertThat(seen).containsExactly(true);
+  }
+
+  @Test
+  void requestThatComesBeforeTheRunCanBeReachedStillInterruptsIt() {
+    var task = new Execution<>(queued::add, () -> seen.add(Thread.interrupted()), false);
+    task.launch(tasks.admission, "task", null);
+    task.stopRunning(true);
+    queued.remove().run();
+    assertThat(seen).containsExactly(true);
+  }
+
+  @Test
   void resultThatComesAfterTheMarkIsDiscarded() {
     var future = tasks.submitStage("task", () -> stage);
     Insides.of(tasks).markCancelled();

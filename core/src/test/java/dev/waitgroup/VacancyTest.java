@@ -2,12 +2,18 @@ package dev.waitgroup;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.waitgroup.internal.limiting.Watch;
 import dev.waitgroup.internal.waiting.Waiter;
+import java.util.ArrayDeque;
 import java.util.List;
+import java.util.Queue;
 import java.util.concurrent.Future;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.openjdk.jol.info.GraphLayout;
 
 /** Back-pressure through whenVacant. */
@@ -74,6 +80,44 @@ class VacancyTest extends Fixture {
     var vacant = followUps.whenVacant();
     request.close();
     assertThat(vacant).isCompleted();
+  }
+
+  /** Each end that looked at every wait would make this take hours. */
+  @ParameterizedTest
+  @ValueSource(strings = {"plain", "nested", "each its own inner limit", "follow-ups in a drain"})
+  @Tag("long")
+  void costOfAnEndDoesNotGrowWithTheWaits(String shape) {
+    Task sponsor = tasks.enter("sponsor");
+    Task holder = one.enter("holder");
+    TaskGroup nested = one.limitedTo(1);
+    if (shape.startsWith("follow-ups")) {
+      tasks.shutdown();
+    }
+    Queue<Task> entered = new ArrayDeque<>(List.of(holder));
+    int waits = 50_000;
+    for (int i = 0; i < waits; i++) {
+      TaskGroup view =
+          switch (shape) {
+            case "plain" -> one;
+            case "nested" -> nested;
+            case "each its own inner limit" -> one.limitedTo(1);
+            default -> sponsor.followUps().limitedBy(one);
+          };
+      view.whenVacant().thenRun(() -> entered.add(view.enter("next")));
+    }
+    for (int i = 0; i <= waits; i++) {
+      assertThat(entered).hasSize(1);
+      entered.remove().close();
+    }
+    assertThat(tasks.count()).isOne();
+  }
+
+  @Test
+  void waitThatIsGivenUpLeavesNothingInAnOuterLimit() {
+    one.enter("holder");
+    IntStream.range(0, 100).forEach(i -> one.limitedTo(1).whenVacant().cancel(false));
+    assertThat(GraphLayout.parseInstance(one).getClasses())
+        .noneMatch(Watch.class::isAssignableFrom);
   }
 
   @Test

@@ -9,6 +9,7 @@ import org.junit.jupiter.api.AfterEach
 import org.junit.jupiter.api.Tag
 import org.junit.jupiter.api.Test
 import reactor.core.publisher.Mono
+import java.util.concurrent.CountDownLatch
 import java.util.concurrent.Executors
 import java.util.concurrent.TimeoutException
 
@@ -28,6 +29,26 @@ class BatchSoakTest {
         // Together the items are 250 MB.
         val items = generateSequence { ByteArray(250) }.take(1_000_000).asIterable()
         assertThat(TaskScope.map(items, 32, pool) { it.size == 250 }.count { it }).isEqualTo(1_000_000)
+    }
+
+    @Test
+    fun `mapEach passes on a million results behind a slow sink and one very slow item`() {
+        val lastOne = CountDownLatch(1)
+        var taken = 0
+        TaskScope.mapEach(
+            0 until 1_000_000,
+            32,
+            { item ->
+                if (item == 0) lastOne.await()
+                ByteArray(10_000)
+            },
+        ) { _, result ->
+            taken += result.size / 10_000
+            // Time enough for 64 MB of results, if anything ran ahead.
+            if (taken % 200_000 == 0) Thread.sleep(100)
+            if (taken == 999_999) lastOne.countDown()
+        }
+        assertThat(taken).isEqualTo(1_000_000)
     }
 
     @Test

@@ -48,6 +48,16 @@ public class BudgetLincheckTest extends Races {
     then(() -> checkTurns(first, newcomer));
   }
 
+  @Race
+  public void handOverAgainstTwoInLine() {
+    Claim holder = claim(budget).arrive();
+    Claim first = claim(budget).arrive();
+    Claim second = claim(budget).arrive();
+    holder.slot.release();
+    race(holder.slot::handOver, budget::passOn);
+    then(() -> checkTurns(first, second));
+  }
+
   /** The first desertion also sweeps the line. */
   @Race
   public void handOverAgainstDesertion() {

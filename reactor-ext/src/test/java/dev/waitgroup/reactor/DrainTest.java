@@ -1,0 +1,61 @@
+package dev.waitgroup.reactor;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatNullPointerException;
+
+import dev.waitgroup.DrainReport;
+import java.time.Duration;
+import org.junit.jupiter.api.Test;
+import reactor.core.publisher.Mono;
+import reactor.test.StepVerifier;
+
+/** A drain on Reactor's clock. */
+class DrainTest extends Fixture {
+  private static final Duration GRACE = Duration.ofSeconds(20);
+
+  private final Mono<DrainReport> drain = TaskGroups.drain(tasks, GRACE, Duration.ofSeconds(5));
+
+  @Test
+  void taskThatEndsWithinTheGraceLeavesItClean() {
+    StepVerifier.withVirtualTime(() -> drainAfterLaunching(19))
+        .thenAwait(Duration.ofSeconds(19))
+        .assertNext(report -> assertThat(report.isClean()).isTrue())
+        .verifyComplete();
+  }
+
+  @Test
+  void bothWaitsRunInVirtualTime() {
+    tasks.enter("deaf");
+    StepVerifier.withVirtualTime(() -> drainAfterLaunching(600))
+        .expectSubscription()
+        .expectNoEvent(Duration.ofSeconds(25))
+        .assertNext(
+            report -> assertThat(report.toString()).contains("1 cancelled", "1 abandoned [deaf"))
+        .verifyComplete();
+  }
+
+  @Test
+  void isColdAndGoesOnWhenTheWaitIsGivenUp() {
+    assertThat(tasks.isShutdown()).isFalse();
+    StepVerifier.withVirtualTime(
+            () -> drainAfterLaunching(600).timeout(Duration.ofSeconds(1), Mono.never()))
+        .thenAwait(GRACE.minusSeconds(1))
+        .then(() -> assertThat(tasks.count()).isOne())
+        .thenAwait(Duration.ofSeconds(1))
+        .then(() -> assertThat(tasks.count()).isZero())
+        .thenCancel()
+        .verify(LONG);
+  }
+
+  @Test
+  void nullIsRefusedAtAssembly() {
+    assertThatNullPointerException().isThrownBy(() -> TaskGroups.drain(null, GRACE, GRACE));
+    assertThatNullPointerException().isThrownBy(() -> TaskGroups.drain(tasks, null, GRACE));
+    assertThatNullPointerException().isThrownBy(() -> TaskGroups.drain(tasks, GRACE, null));
+  }
+
+  private Mono<DrainReport> drainAfterLaunching(int seconds) {
+    TaskGroups.launch(tasks, "task", Mono.delay(Duration.ofSeconds(seconds)));
+    return drain;
+  }
+}
