@@ -103,6 +103,17 @@
       <artifactId>ktor-server-cio-jvm</artifactId>
       <version>3.6.1</version>
     </dependency>
+    <dependency>
+      <groupId>io.opentelemetry</groupId>
+      <artifactId>opentelemetry-api</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.projectreactor</groupId>
+      <artifactId>reactor-test</artifactId>
+      <version>${newest.reactor}</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>

@@ -9,7 +9,9 @@ import dev.waitgroup.TaskScope;
 import dev.waitgroup.reactor.TaskGroups;
 import java.io.Closeable;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -22,6 +24,7 @@ import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
 import reactor.core.scheduler.Schedulers;
+import reactor.test.StepVerifier;
 
 /** The Java of the manual's pages on batches and clean-up. DocsTest holds the pages to it. */
 class BatchSnippetsTest {
@@ -38,16 +41,64 @@ class BatchSnippetsTest {
 
   @Test
   void map() throws Exception {
-    List<String> pages = TaskScope.map(urls, 32, executor, this::fetch);
+    List<String> pages = TaskScope.map(urls, 32, this::fetch);
 
     assertThat(pages).containsExactly("page a", "page b", "page c");
   }
 
   @Test
+  void mapEach() throws Exception {
+    List<String> urls = List.of("a", "dead");
+    Map<String, Exception> failures = new HashMap<>();
+    TaskScope.mapEach(urls, 32, this::fetch, (url, page) -> log.add(page), failures::put);
+
+    assertThat(log).containsExactly("page a");
+    assertThat(failures).containsOnlyKeys("dead");
+  }
+
+  @Test
+  void firstSuccess() throws Exception {
+    List<String> replicas = List.of("dead", "b");
+    String answer = TaskScope.firstSuccess(replicas, 3, this::fetch);
+
+    assertThat(answer).isEqualTo("page b");
+  }
+
+  @Test
+  void deadlineForEachItem() throws Exception {
+    Duration each = Duration.ofSeconds(10);
+    List<String> pages = TaskScope.map(urls, 32, url -> TaskScope.run(each, tasks -> fetch(url)));
+
+    assertThat(pages).hasSize(3);
+  }
+
+  @Test
+  void scopesShareALimit() throws Exception {
+    TaskGroup database = TaskGroup.create().limitedTo(10);
+    String page =
+        TaskScope.run(
+            tasks -> tasks.limitedBy(database).submit("query", executor, () -> fetch("a")).get());
+
+    assertThat(page).isEqualTo("page a");
+  }
+
+  @Test
+  void drainInVirtualTime() {
+    TaskGroup tasks = TaskGroup.create();
+    StepVerifier.withVirtualTime(
+            () -> {
+              TaskGroups.launch(tasks, "slow", Mono.delay(Duration.ofMinutes(10)));
+              return TaskGroups.drain(tasks, Duration.ofSeconds(20), Duration.ofSeconds(5));
+            })
+        .thenAwait(Duration.ofSeconds(20))
+        .expectNextMatches(report -> report.cancelled() == 1)
+        .verifyComplete();
+  }
+
+  @Test
   void mapWithADeadline() throws Exception {
     List<String> pages =
-        TaskScope.run(
-            Duration.ofMinutes(1), tasks -> TaskScope.map(urls, 32, executor, this::fetch));
+        TaskScope.run(Duration.ofMinutes(1), tasks -> TaskScope.map(urls, 32, this::fetch));
 
     assertThat(pages).hasSize(3);
   }
@@ -170,6 +221,9 @@ class BatchSnippetsTest {
   }
 
   private String fetch(String url) {
+    if (url.equals("dead")) {
+      throw new IllegalStateException("no route");
+    }
     return "page " + url;
   }
 
