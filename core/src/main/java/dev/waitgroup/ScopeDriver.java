@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CancellationException;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
@@ -45,10 +46,13 @@ public abstract class ScopeDriver {
   private final AtomicReference<@Nullable Aborts> aborts =
       new AtomicReference<>(new Aborts(null, null));
 
+  /** Unlike an {@code AtomicBoolean}, this needs no memory for its first call. */
+  private final AtomicInteger stops = new AtomicInteger();
+
   /** Opens a scope with a fresh fail-fast group. */
   @SuppressWarnings("this-escape") // Nobody can cancel the group before tasks() has returned it.
   protected ScopeDriver() {
-    tasks = new TaskGroup(Audience::log, /* failFast= */ true, this::stopBody);
+    tasks = new TaskGroup(Audience::log, /* failFast= */ true, this::stopBodyOnce);
     supervisor = tasks.admission.supervisor();
     failures = requireNonNull(supervisor.failures);
   }
@@ -118,6 +122,12 @@ public abstract class ScopeDriver {
       Actions.runGuarded(() -> action.accept(verdict));
     } else {
       tasks.onZero(() -> whenEnded(action));
+    }
+  }
+
+  private void stopBodyOnce() {
+    if (stops.compareAndSet(0, 1)) {
+      stopBody();
     }
   }
 
