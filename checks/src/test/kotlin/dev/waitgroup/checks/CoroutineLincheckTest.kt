@@ -25,14 +25,14 @@ class CoroutineLincheckTest {
         """
         begin-against-stop: endless; launch | dispatch | cancelGroup
         undispatched-against-stop: endless; undispatched | launch | cancelGroup
-        wait-against-turn: limit; atomic; launch | dispatch | freeSlot
+        wait-against-turn: limit; lazy; launch; startJob | dispatch | freeSlot
         turn-against-cancel: endless; limit; launch; dispatch | freeSlot | cancelJob; dispatch
 
         launch-against-stop: endless | launch | cancelGroup
         lazy-against-stop: endless; lazy | launch | cancelGroup
         launch-against-turn: limit | launch | freeSlot
         atomic-against-turn: limit; atomic | launch | freeSlot
-        lazy-against-turn: limit; lazy; launch; startJob | dispatch | freeSlot
+        dispatch-against-turn: limit; atomic; launch | dispatch | freeSlot
         wait-against-stop: endless; limit | launch | cancelGroup
         turn-against-stop: endless; limit; launch; dispatch | freeSlot | cancelGroup
         with-task-against-stop: endless; callWithTask | dispatch | cancelGroup

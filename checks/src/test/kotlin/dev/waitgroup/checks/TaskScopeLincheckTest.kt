@@ -11,7 +11,6 @@ import kotlinx.coroutines.CancellationException
 import kotlinx.coroutines.CoroutineScope
 import kotlinx.coroutines.Job
 import kotlinx.coroutines.awaitCancellation
-import kotlinx.coroutines.ensureActive
 import kotlinx.coroutines.launch
 import kotlinx.coroutines.withContext
 import kotlinx.coroutines.yield
@@ -27,10 +26,10 @@ class TaskScopeLincheckTest {
     fun `a scope throws the first failure, and returns only after all its work`() = Races.check(
         Subject::class.java,
         """
+        end-against-new-task: childStartsTask | runBody | runOthers
+
         child-against-echo: childFailsBesideAnswer | runBody | runOthers
         end-against-new-child: foreignTask | runBody | handOverToChild
-
-        end-against-new-task: childStartsTask | runBody | runOthers
         child-against-await: childFailsBesideAwait | runBody | runOthers
         task-against-await: taskFails | runBody | runOthers
         end-against-caller: oneTask | runBody | runOthers | cancelCaller
@@ -39,7 +38,10 @@ class TaskScopeLincheckTest {
         """,
         forClasses(Line::class).methods("dispatch", "next").treatAsAtomic(),
         forClasses { it.startsWith("kotlinx.coroutines.") }.methods { it in JOB_STEPS }.treatAsAtomic(),
-        forClasses("dev.waitgroup.ScopeDriver").methods("takeAborts", "sourceOfEcho").treatAsAtomic(),
+        forClasses { it.startsWith("kotlinx.coroutines.internal.LockFreeLinkedList") }.allMethods().treatAsAtomic(),
+        forClasses { it.startsWith("dev.waitgroup.internal.counting.") }.allMethods().treatAsAtomic(),
+        forClasses("dev.waitgroup.ScopeDriver").methods("verdict").treatAsAtomic(),
+        forClasses("dev.waitgroup.Supervisor").methods("spreadCancellation").treatAsAtomic(),
         forClasses { it.startsWith("kotlin") }.methods { it in LOOK_UPS }.ignore(),
     )
 
@@ -64,8 +66,7 @@ class TaskScopeLincheckTest {
             isRight = { it === boom }
             open {
                 launch(otherLine) { throw boom }
-                yield()
-                runCatching { ensureActive() }.onFailure { throw Boom() }
+                runCatching { yield() }.onFailure { throw Boom() }
             }
         }
 
@@ -101,12 +102,11 @@ class TaskScopeLincheckTest {
         fun handOverToChild() {
             owed = 1
             scope.launch(otherLine) { startLastTask() }
-            foreign?.close()
+            closeForeignTask()
         }
 
         fun childStartsTask() = open {
-            owed = 1
-            launch(otherLine) { scope.startLastTask(on = bodyLine) }
+            launch(otherLine) { foreign = tasks.enter("foreign") }
             yield()
         }
 
@@ -136,8 +136,8 @@ class TaskScopeLincheckTest {
             tasks.cancel()
         }
 
-        private fun CoroutineScope.startLastTask(on: Line = otherLine) = try {
-            launch(tasks, "last", on) { launch { startFollowUp() } }
+        private fun CoroutineScope.startLastTask() = try {
+            launch(tasks, "last", otherLine) { launch { startFollowUp() } }
         } catch (refusal: RejectedExecutionException) {
             expect(false, "the group stays open while a child runs")
         }
@@ -145,6 +145,13 @@ class TaskScopeLincheckTest {
         private fun startFollowUp() {
             expect(!tasks.isShutdown, "the group stays open while a task runs")
             owed = 0
+        }
+
+        private fun closeForeignTask() {
+            val task = foreign ?: return
+            expect(!tasks.isShutdown, "the group stays open while a task runs")
+            foreign = null
+            task.close()
         }
 
         /** Runs the body up to its first suspension. */
@@ -163,8 +170,14 @@ class TaskScopeLincheckTest {
             bodyLine.next()?.run()
         }
 
-        override fun expectAtTheEnd() {
+        private fun runEverything() {
             while (bodyLine.runAll() or otherLine.runAll()) continue
+        }
+
+        override fun expectAtTheEnd() {
+            runEverything()
+            closeForeignTask()
+            runEverything()
             expect(caller.isCompleted, "the scope ends")
             val thrown = result?.exceptionOrNull()
             expect(isRight(thrown) || (stopped && thrown is CancellationException), "the scope ends as it should")
@@ -174,6 +187,6 @@ class TaskScopeLincheckTest {
     private companion object {
         /** Steps of kotlinx.coroutines that run neither a body nor a handler of the scope. */
         val JOB_STEPS = setOf("initParentJob", "isActive", "isCancelled", "initCancellability", "getResult")
-        val LOOK_UPS = setOf("newCoroutineContext", "plus", "fold", "minusKey", "getJob", "recoverStackTrace")
+        val LOOK_UPS = setOf("newCoroutineContext", "plus", "fold", "minusKey", "getJob", "recoverStackTrace", "threadContextElements", "updateThreadContext", "restoreThreadContext")
     }
 }

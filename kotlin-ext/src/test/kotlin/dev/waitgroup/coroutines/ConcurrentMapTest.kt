@@ -1,12 +1,14 @@
 package dev.waitgroup.coroutines
 
 import kotlinx.coroutines.CancellationException
+import kotlinx.coroutines.CompletableDeferred
 import kotlinx.coroutines.Dispatchers
 import kotlinx.coroutines.ExperimentalCoroutinesApi
 import kotlinx.coroutines.NonCancellable
 import kotlinx.coroutines.TimeoutCancellationException
 import kotlinx.coroutines.asContextElement
 import kotlinx.coroutines.asCoroutineDispatcher
+import kotlinx.coroutines.async
 import kotlinx.coroutines.awaitCancellation
 import kotlinx.coroutines.currentCoroutineContext
 import kotlinx.coroutines.delay
@@ -39,6 +41,7 @@ import org.junit.jupiter.params.provider.EnumSource
 import java.io.Closeable
 import java.io.IOException
 import java.io.InterruptedIOException
+import java.lang.ref.WeakReference
 import java.util.concurrent.Executor
 import java.util.concurrent.Executors
 import java.util.concurrent.RejectedExecutionException
@@ -50,7 +53,7 @@ import kotlin.time.Duration.Companion.seconds
 /** The three concurrent maps. */
 @Tag("newest")
 @OptIn(ExperimentalCoroutinesApi::class)
-class BatchTest {
+class ConcurrentMapTest {
     enum class Form {
         LIST,
         ORDERED,
@@ -257,6 +260,38 @@ class BatchTest {
     }
 
     @Test
+    fun `batch waits for the failure of an item whose job shows as complete`() = runTest {
+        val (first, second) = List(2) { CompletableDeferred<Unit>() }
+        val call = async(Executor(Runnable::run).asCoroutineDispatcher()) {
+            thrownBy {
+                listOf(first, second).mapConcurrent(2) { turn ->
+                    // This handler comes before the batch's own.
+                    currentCoroutineContext().job.invokeOnCompletion { second.complete(Unit) }
+                    turn.await()
+                    throw if (turn === first) boom else IOException("overtook it")
+                }
+            }
+        }
+        first.complete(Unit)
+        assertThat(call.await().suppressed).containsExactly(boom)
+    }
+
+    @Test
+    fun `list lets go of its results as soon as the heap is full`() = runTest {
+        lateinit var early: WeakReference<Any>
+        val thrown = thrownBy {
+            (0..2).mapConcurrent(2) { item ->
+                when (item) {
+                    0 -> Any().also { early = WeakReference(it) }
+                    1 -> runCatching { awaitCancellation() }.onFailure { while (early.get() != null) collectGarbage() }
+                    else -> throw OutOfMemoryError()
+                }
+            }
+        }
+        assertThat(thrown).hasMessage("task 'item 2' failed").hasNoSuppressedExceptions()
+    }
+
+    @Test
     fun `bad input is refused before anything is pulled`() = runTest {
         val calls = listOf<suspend (Int) -> Any?>(
             { endless.mapConcurrent(it) {} },
@@ -282,6 +317,11 @@ class BatchTest {
                 .hasCauseInstanceOf(NullPointerException::class.java)
         }
         assertThat(pulled).isZero()
+    }
+
+    private fun collectGarbage() {
+        check(!Thread.interrupted()) { "the test has run out of time" }
+        System.gc()
     }
 
     private suspend fun hangThenCleanUp() {

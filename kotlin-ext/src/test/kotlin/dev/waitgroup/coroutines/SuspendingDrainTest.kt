@@ -27,7 +27,7 @@ import kotlin.time.Duration.Companion.seconds
 /** A drain on the caller's clock. */
 @Tag("newest")
 @OptIn(ExperimentalCoroutinesApi::class)
-class DrainTest {
+class SuspendingDrainTest {
     private val tasks = TaskGroup.create()
 
     @Test
