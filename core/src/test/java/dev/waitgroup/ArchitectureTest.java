@@ -114,7 +114,7 @@ class ArchitectureTest {
   private static int rank(JavaClass type) {
     if (type.isInterface() && type.getName().startsWith(TaskScope.class.getName())) {
       // The types of users' lambdas stand below the code that calls them.
- return ORDER.indexOf("BlockingScope");
+      return ORDER.indexOf("BlockingScope");
     }
     String outermost = type.getName().replaceAll("dev\\.waitgroup\\.|\\$.*", "");
     return IntStream.range(0, ORDER.size())
