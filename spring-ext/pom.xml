@@ -16,6 +16,15 @@
   <properties>
     <!-- Netty loads a native library. The tests are short, and mostly start contexts. -->
     <argLine>--enable-native-access=ALL-UNNAMED -XX:TieredStopAtLevel=1</argLine>
+    <!-- What the oldest and the newest Boot manage. -->
+    <oldest.framework>6.2.19</oldest.framework>
+    <oldest.security>6.5.11</oldest.security>
+    <oldest.integration>6.5.10</oldest.integration>
+    <oldest.propagation>1.1.4</oldest.propagation>
+    <newest.framework>7.1.0</newest.framework>
+    <newest.security>7.2.0</newest.security>
+    <newest.propagation>1.2.1</newest.propagation>
+    <newest.leaves.out>slow</newest.leaves.out>
   </properties>
 
   <dependencies>
@@ -28,7 +37,7 @@
       <artifactId>spring-boot-autoconfigure</artifactId>
       <version>${oldest.boot}</version>
     </dependency>
-    <!-- Brings Micrometer as well. -->
+    <!-- Brings Micrometer and SLF4J as well. -->
     <dependency>
       <groupId>org.springframework.boot</groupId>
       <artifactId>spring-boot-starter-actuator</artifactId>
@@ -39,6 +48,18 @@
       <groupId>org.springframework.boot</groupId>
       <artifactId>spring-boot-starter-webflux</artifactId>
       <version>${oldest.boot}</version>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.security</groupId>
+      <artifactId>spring-security-core</artifactId>
+      <version>${oldest.security}</version>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>io.micrometer</groupId>
+      <artifactId>context-propagation</artifactId>
+      <version>${oldest.propagation}</version>
       <optional>true</optional>
     </dependency>
     <dependency>
@@ -56,7 +77,7 @@
     </dependency>
     <dependency>
       <groupId>org.springframework.boot</groupId>
-      <artifactId>spring-boot-test</artifactId>
+      <artifactId>spring-boot-test-autoconfigure</artifactId>
       <version>${oldest.boot}</version>
       <scope>test</scope>
     </dependency>
@@ -64,6 +85,24 @@
       <groupId>org.springframework.boot</groupId>
       <artifactId>spring-boot-starter-web</artifactId>
       <version>${oldest.boot}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.integration</groupId>
+      <artifactId>spring-integration-core</artifactId>
+      <version>${oldest.integration}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework</groupId>
+      <artifactId>spring-aspects</artifactId>
+      <version>${oldest.framework}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.mockito</groupId>
+      <artifactId>mockito-core</artifactId>
+      <version>5.24.0</version>
       <scope>test</scope>
     </dependency>
   </dependencies>
@@ -88,6 +127,7 @@
             </goals>
             <configuration>
               <reportNameSuffix>newest-boot</reportNameSuffix>
+              <excludedGroups>${newest.leaves.out}</excludedGroups>
               <systemPropertyVariables>
                 <boot.version>${newest.boot}</boot.version>
               </systemPropertyVariables>
@@ -122,8 +162,33 @@
                 </dependency>
                 <dependency>
                   <groupId>org.springframework.boot</groupId>
-                  <artifactId>spring-boot-test</artifactId>
+                  <artifactId>spring-boot-webmvc-test</artifactId>
                   <version>${newest.boot}</version>
+                </dependency>
+                <dependency>
+                  <groupId>org.springframework.boot</groupId>
+                  <artifactId>spring-boot-webflux-test</artifactId>
+                  <version>${newest.boot}</version>
+                </dependency>
+                <dependency>
+                  <groupId>org.springframework.boot</groupId>
+                  <artifactId>spring-boot-integration</artifactId>
+                  <version>${newest.boot}</version>
+                </dependency>
+                <dependency>
+                  <groupId>org.springframework.security</groupId>
+                  <artifactId>spring-security-core</artifactId>
+                  <version>${newest.security}</version>
+                </dependency>
+                <dependency>
+                  <groupId>org.springframework</groupId>
+                  <artifactId>spring-aspects</artifactId>
+                  <version>${newest.framework}</version>
+                </dependency>
+                <dependency>
+                  <groupId>io.micrometer</groupId>
+                  <artifactId>context-propagation</artifactId>
+                  <version>${newest.propagation}</version>
                 </dependency>
               </additionalClasspathDependencies>
             </configuration>
@@ -155,9 +220,12 @@
   </build>
 
   <profiles>
-    <!-- The samples' SigtermTest runs an MVC service on this module's class path, less Reactor. -->
+    <!-- The samples' SigtermTest runs an MVC service on this module's class path, less what it does not use. -->
     <profile>
       <id>slow</id>
+      <properties>
+        <newest.leaves.out>nothing</newest.leaves.out>
+      </properties>
       <build>
         <plugins>
           <plugin>
@@ -171,7 +239,7 @@
                 </goals>
                 <configuration>
                   <outputFile>${project.build.directory}/mvc.classpath</outputFile>
-                  <excludeGroupIds>io.projectreactor</excludeGroupIds>
+                  <excludeGroupIds>io.projectreactor,org.springframework.integration,org.springframework.security</excludeGroupIds>
                   <excludeArtifactIds>spring-webflux</excludeArtifactIds>
                 </configuration>
               </execution>

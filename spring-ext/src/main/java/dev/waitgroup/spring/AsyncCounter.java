@@ -87,7 +87,8 @@ final class AsyncCounter implements BeanPostProcessor, PriorityOrdered {
     }
     Executor afterShutdown = late.executor(TASK_NAME, delegate);
     if (!beans.containsBean(DEFAULT_GROUP)
-        || !(beans.getBean(DEFAULT_GROUP) instanceof TaskGroup bean)) {
+        || !(beans.getBean(DEFAULT_GROUP) instanceof TaskGroup bean)
+        || !GroupBeans.isReal(bean)) {
       return afterShutdown;
     }
     TaskGroup group = bean.root();

@@ -1,6 +1,8 @@
 package dev.waitgroup.spring;
 
 import dev.waitgroup.TaskGroup;
+import org.jspecify.annotations.Nullable;
+import org.springframework.aot.AotDetector;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.beans.factory.support.AbstractBeanDefinition;
@@ -20,14 +22,21 @@ final class BorrowedGroups implements BeanPostProcessor {
   @Override
   public Object postProcessAfterInitialization(Object bean, String name) {
     if (bean instanceof TaskGroup group
+        && GroupBeans.isReal(group)
         && beans.containsBeanDefinition(name)
         && beans.getMergedBeanDefinition(name) instanceof AbstractBeanDefinition definition
-        && AbstractBeanDefinition.INFER_METHOD.equals(definition.getDestroyMethodName())) {
+        && isInferred(definition.getDestroyMethodName())) {
       boolean scopedView = !definition.isSingleton() && GroupBeans.isView(group);
       if (scopedView || new GroupBeans(beans).belongsToParent(group)) {
         definition.setDestroyMethodName("");
       }
     }
     return bean;
+  }
+
+  /** Ahead-of-time processing does the inferring, and leaves only the method's name. */
+  private static boolean isInferred(@Nullable String destroyMethod) {
+    return AbstractBeanDefinition.INFER_METHOD.equals(destroyMethod)
+        || (AotDetector.useGeneratedArtifacts() && "shutdown".equals(destroyMethod));
   }
 }

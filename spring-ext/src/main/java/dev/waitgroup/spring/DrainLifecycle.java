@@ -33,6 +33,7 @@ final class DrainLifecycle implements SmartLifecycle, SmartInitializingSingleton
   private final ConfigurableApplicationContext context;
   private final GroupBeans beans;
   private final FailureLog failures;
+  private final FailedStart failedStart;
   private final @Nullable AsyncCounter async;
   private final DrainProperties properties;
 
@@ -44,11 +45,13 @@ final class DrainLifecycle implements SmartLifecycle, SmartInitializingSingleton
       ConfigurableApplicationContext context,
       GroupBeans beans,
       FailureLog failures,
+      FailedStart failedStart,
       @Nullable AsyncCounter async,
       DrainProperties properties) {
     this.context = context;
     this.beans = beans;
     this.failures = failures;
+    this.failedStart = failedStart;
     this.async = async;
     this.properties = properties;
   }
@@ -56,6 +59,7 @@ final class DrainLifecycle implements SmartLifecycle, SmartInitializingSingleton
   @Override
   public void afterSingletonsInstantiated() {
     groups = beans.byName();
+    failedStart.relieve();
     groups.forEach(failures::watch);
     if (async != null) {
       failures.watch(LATE_CALLS, async.late());

@@ -58,16 +58,23 @@ public final class TaskGroupAutoConfiguration {
       ConfigurableApplicationContext context,
       GroupBeans groups,
       FailureLog failures,
+      FailedStart failedStart,
       ObjectProvider<AsyncCounter> async,
       DrainProperties properties,
       Environment environment) {
     properties.warnIfCutShort(environment);
-    return new DrainLifecycle(context, groups, failures, async.getIfAvailable(), properties);
+    return new DrainLifecycle(
+        context, groups, failures, failedStart, async.getIfAvailable(), properties);
   }
 
   @Bean
   static BorrowedGroups waitgroupBorrowedGroups(ConfigurableListableBeanFactory beans) {
     return new BorrowedGroups(beans);
+  }
+
+  @Bean
+  static FailedStart waitgroupFailedStart(ConfigurableListableBeanFactory beans) {
+    return new FailedStart(beans);
   }
 
   @Bean

@@ -1,0 +1,84 @@
+package dev.waitgroup.spring;
+
+import dev.waitgroup.RunningTask;
+import dev.waitgroup.TaskGroup;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+import org.springframework.beans.factory.DisposableBean;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.beans.factory.config.DestructionAwareBeanPostProcessor;
+
+/**
+ * Names and cancels the tasks that are lost when a bean cannot be created. The beans that would
+ * drain them may not exist by then, but a post-processor does.
+ */
+final class FailedStart implements DestructionAwareBeanPostProcessor, DisposableBean {
+  private static final int MAX_NAMED = 100;
+  private static final Log log = LogFactory.getLog(FailedStart.class);
+
+  private final ConfigurableListableBeanFactory beans;
+  private final Map<TaskGroup, String> groups = new ConcurrentHashMap<>();
+  private final Set<TaskGroup> named = ConcurrentHashMap.newKeySet();
+  private volatile boolean relieved;
+
+  FailedStart(ConfigurableListableBeanFactory beans) {
+    this.beans = beans;
+  }
+
+  /** Says that every singleton exists, and that the drain now answers for the groups. */
+  void relieve() {
+    relieved = true;
+    groups.clear();
+  }
+
+  @Override
+  public Object postProcessAfterInitialization(Object bean, String name) {
+    if (!relieved
+        && bean instanceof TaskGroup group
+        && GroupBeans.isReal(group)
+        && isSingleton(name)
+        && !new GroupBeans(beans).belongsToParent(group)) {
+      groups.putIfAbsent(group.root(), name);
+    }
+    return bean;
+  }
+
+  @Override
+  public boolean requiresDestruction(Object bean) {
+    return !relieved && bean instanceof Executor;
+  }
+
+  /** An executor interrupts its tasks as it is destroyed, and they may then end without a word. */
+  @Override
+  public void postProcessBeforeDestruction(Object bean, String name) {
+    if (!relieved && isSingleton(name)) {
+      groups.forEach(this::nameTasks);
+    }
+  }
+
+  @Override
+  public void destroy() {
+    groups.forEach(this::nameTasks);
+    // Not cancel(), which runs the application's actions on this thread.
+    groups.keySet().forEach(group -> group.drainBlocking(Duration.ZERO, Duration.ZERO));
+  }
+
+  private void nameTasks(TaskGroup group, String name) {
+    List<RunningTask> tasks = group.running();
+    if (!tasks.isEmpty() && named.add(group)) {
+      log.warn(
+          "Start-up failed, and %s loses its unfinished tasks: %d in all, the oldest being %s"
+              .formatted(name, tasks.size(), tasks.stream().limit(MAX_NAMED).toList()));
+    }
+  }
+
+  private boolean isSingleton(String name) {
+    return beans.containsBeanDefinition(name) && beans.getMergedBeanDefinition(name).isSingleton();
+  }
+}
