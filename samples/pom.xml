@@ -103,6 +103,11 @@
       <artifactId>ktor-server-cio-jvm</artifactId>
       <version>3.6.1</version>
     </dependency>
+    <dependency>
+      <groupId>org.springframework</groupId>
+      <artifactId>spring-test</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>

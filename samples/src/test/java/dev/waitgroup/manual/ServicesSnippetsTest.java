@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.waitgroup.DrainReport;
 import dev.waitgroup.EndedTask;
+import dev.waitgroup.RunningTask;
 import dev.waitgroup.Task;
 import dev.waitgroup.TaskGroup;
 import dev.waitgroup.reactor.TaskGroups;
@@ -58,6 +59,21 @@ class ServicesSnippetsTest {
     }
 
     assertDrainsCleanly("receipt");
+  }
+
+  @Test
+  void secondStepCanKeepTheLimitOfTheFirst() {
+    TaskGroup limited = tasks.limitedTo(1);
+    limited.execute(
+        "charge",
+        executor,
+        () -> {
+          charge();
+          TaskGroup.current().limitedBy(limited).execute("receipt", executor, this::sendReceipt);
+          log.add("waiting: " + tasks.running().stream().filter(RunningTask::isWaiting).count());
+        });
+
+    assertDrainsCleanly("charged", "waiting: 1", "receipt");
   }
 
   @Test

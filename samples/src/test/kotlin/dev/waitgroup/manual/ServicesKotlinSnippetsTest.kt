@@ -7,6 +7,7 @@ import dev.waitgroup.coroutines.launch
 import dev.waitgroup.coroutines.withTask
 import kotlinx.coroutines.CoroutineScope
 import kotlinx.coroutines.Dispatchers
+import kotlinx.coroutines.SupervisorJob
 import kotlinx.coroutines.delay
 import kotlinx.coroutines.future.await
 import kotlinx.coroutines.runBlocking
@@ -21,7 +22,7 @@ import kotlin.time.Duration.Companion.seconds
 class ServicesKotlinSnippetsTest {
     private val log = CopyOnWriteArrayList<String>()
     private val tasks = TaskGroup.create()
-    private val background = CoroutineScope(Dispatchers.Default)
+    private val background = CoroutineScope(SupervisorJob() + Dispatchers.Default)
 
     @Test
     fun secondStepOfACoroutineIsAdmittedAndAwaited(): Unit = runBlocking {

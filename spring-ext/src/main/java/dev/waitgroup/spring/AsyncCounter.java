@@ -1,121 +1,86 @@
 package dev.waitgroup.spring;
 
-import static dev.waitgroup.spring.TaskGroupAutoConfiguration.DEFAULT_GROUP;
-import static java.util.Objects.requireNonNull;
+import static org.springframework.scheduling.config.TaskManagementConfigUtils.ASYNC_EXECUTION_ASPECT_BEAN_NAME;
 
-import dev.waitgroup.TaskGroup;
-import java.util.Optional;
-import java.util.concurrent.Executor;
-import java.util.concurrent.RejectedExecutionException;
-import org.springframework.aop.interceptor.AsyncExecutionInterceptor;
-import org.springframework.beans.factory.BeanFactory;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.aopalliance.aop.Advice;
+import org.apache.commons.logging.LogFactory;
+import org.jspecify.annotations.Nullable;
+import org.springframework.aop.Advisor;
+import org.springframework.aop.framework.Advised;
+import org.springframework.aop.framework.AopProxyUtils;
+import org.springframework.aop.support.DefaultPointcutAdvisor;
+import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
-import org.springframework.core.PriorityOrdered;
-import org.springframework.scheduling.annotation.AsyncAnnotationBeanPostProcessor;
-import org.springframework.scheduling.annotation.AsyncConfigurer;
-import org.springframework.scheduling.annotation.ProxyAsyncConfiguration;
+import org.springframework.scheduling.annotation.AnnotationAsyncExecutionInterceptor;
+import org.springframework.scheduling.annotation.AsyncAnnotationAdvisor;
 
 /**
- * Counts the calls of {@code @Async} methods, by wrapping the executor that Spring would have
- * chosen for them.
- *
- * <p>It adds no {@code Executor}, {@code TaskDecorator} or {@code AsyncConfigurer} bean, because
- * each of those displaces Boot's or the application's own.
+ * Puts a {@link CountingInterceptor} on each proxy that Spring has made for {@code @Async} methods.
+ * It has no order, so it comes after the post-processor that makes them.
  */
-final class AsyncCounter implements BeanPostProcessor, PriorityOrdered {
-  private static final String TASK_NAME = "@Async";
-
+final class AsyncCounter implements BeanPostProcessor, SmartInitializingSingleton {
   private final ConfigurableListableBeanFactory beans;
-  private final TaskGroup late = TaskGroup.create();
+  private final AsyncCalls calls;
+  private final Map<Advice, Advice> counting = new ConcurrentHashMap<>();
+  private final AtomicBoolean warned = new AtomicBoolean();
 
-  AsyncCounter(ConfigurableListableBeanFactory beans) {
+  AsyncCounter(ConfigurableListableBeanFactory beans, AsyncCalls calls) {
     this.beans = beans;
-  }
-
-  /**
-   * Holds the calls made after the default group was shut down. A task that calls an {@code @Async}
-   * method during the drain has no way to pass on its follow-ups, and must not be refused.
-   */
-  TaskGroup late() {
-    return late;
-  }
-
-  /**
-   * Being {@code PriorityOrdered} at all gets this registered before Spring's processor is made.
-   */
-  @Override
-  public int getOrder() {
-    return LOWEST_PRECEDENCE;
+    this.calls = calls;
   }
 
   @Override
-  public Object postProcessBeforeInitialization(Object bean, String name) {
-    if (bean instanceof AsyncAnnotationBeanPostProcessor processor && comesFromEnableAsync(name)) {
-      processor.configure(
-          () -> counting(chosenExecutor()),
-          () -> configurer().map(AsyncConfigurer::getAsyncUncaughtExceptionHandler).orElse(null));
-      // The processor reads its configuration only in this call.
-      processor.setBeanFactory(beans);
-    }
+  public Object postProcessAfterInitialization(Object bean, String name) {
+    watch(bean);
     return bean;
   }
 
-  /** Any other processor may have been given an executor, which cannot be read back. */
-  private boolean comesFromEnableAsync(String name) {
-    String factory =
-        beans.containsBeanDefinition(name)
-            ? beans.getBeanDefinition(name).getFactoryBeanName()
-            : null;
-    return factory != null && beans.isTypeMatch(factory, ProxyAsyncConfiguration.class);
-  }
-
-  private Optional<AsyncConfigurer> configurer() {
-    return Optional.ofNullable(beans.getBeanProvider(AsyncConfigurer.class).getIfAvailable());
-  }
-
-  private Executor chosenExecutor() {
-    return configurer()
-        .map(AsyncConfigurer::getAsyncExecutor)
-        .orElseGet(() -> new SpringDefault().find(beans));
-  }
-
-  private Executor counting(Executor delegate) {
-    if (delegate.getClass().getPackageName().equals(TaskGroup.class.getPackageName())) {
-      // It came from TaskGroup.executor, so the application counts these calls itself.
-      return delegate;
+  @Override
+  public void afterSingletonsInstantiated() {
+    if (beans.containsBean(ASYNC_EXECUTION_ASPECT_BEAN_NAME)) {
+      warn("they are woven by AspectJ");
     }
-    Executor afterShutdown = late.executor(TASK_NAME, delegate);
-    if (!beans.containsBean(DEFAULT_GROUP)
-        || !(beans.getBean(DEFAULT_GROUP) instanceof TaskGroup bean)
-        || !GroupBeans.isReal(bean)) {
-      return afterShutdown;
+    // A bean that another post-processor needs is made before this one is in place.
+    for (String name : beans.getSingletonNames()) {
+      watch(beans.getSingleton(name));
     }
-    TaskGroup group = bean.root();
-    Executor usual = group.executor(TASK_NAME, delegate);
-    return work -> {
-      if (!group.isShutdown()) {
-        try {
-          usual.execute(work);
-          return;
-        } catch (RejectedExecutionException refusal) {
-          if (!group.isShutdown()) {
-            throw refusal;
-          }
+  }
+
+  private void watch(@Nullable Object bean) {
+    if (bean instanceof Advised proxy) {
+      for (Advisor advisor : proxy.getAdvisors()) {
+        if (advisor instanceof AsyncAnnotationAdvisor async) {
+          replace(proxy, async);
         }
       }
-      afterShutdown.execute(work);
-    };
+      watch(AopProxyUtils.getSingletonTarget(proxy));
+    }
   }
 
-  /** Opens up Spring's own search for a default executor, which is a protected method. */
-  private static final class SpringDefault extends AsyncExecutionInterceptor {
-    SpringDefault() {
-      super(null);
+  private void replace(Advised proxy, AsyncAnnotationAdvisor advisor) {
+    if (advisor.getAdvice() instanceof AnnotationAsyncExecutionInterceptor springs
+        && springs.getClass() == AnnotationAsyncExecutionInterceptor.class
+        && !proxy.isFrozen()
+        && AsyncInternals.areReachable()) {
+      Advice advice =
+          counting.computeIfAbsent(springs, same -> new CountingInterceptor(springs, calls));
+      proxy.replaceAdvisor(advisor, new DefaultPointcutAdvisor(advisor.getPointcut(), advice));
+    } else {
+      warn("their proxy cannot be changed without changing what it does");
     }
+  }
 
-    Executor find(BeanFactory beans) {
-      return requireNonNull(getDefaultExecutor(beans));
+  private void warn(String why) {
+    if (warned.compareAndSet(false, true)) {
+      LogFactory.getLog(AsyncCounter.class)
+          .warn(
+              ("Some @Async calls are not counted, because %s. The drain will not wait for them."
+                      + " Set waitgroup.async.enabled=false to count none.")
+                  .formatted(why));
     }
   }
 }

@@ -23,7 +23,12 @@ record DrainProperties(
     requireNotNegative("waitgroup.drain.after-cancel", afterCancel);
   }
 
-  /** Warns if Spring would go on to stop the executors while the drain still has time left. */
+  /** Says whether the application has chosen a grace, and so how long any of its work may take. */
+  static boolean graceIsSet(Environment environment) {
+    return Binder.get(environment).bind("waitgroup.drain.grace", String.class).isBound();
+  }
+
+  /** Warns if Spring would go on to its lower phases while the drain still has time left. */
   void warnIfCutShort(Environment environment) {
     Duration timeout =
         Binder.get(environment).bind(PHASE_TIMEOUT, Duration.class).orElse(BOOT_PHASE_TIMEOUT);

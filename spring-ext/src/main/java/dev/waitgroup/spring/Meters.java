@@ -1,5 +1,6 @@
 package dev.waitgroup.spring;
 
+import dev.waitgroup.EndedTask;
 import dev.waitgroup.EndedTask.Outcome;
 import dev.waitgroup.RunningTask;
 import dev.waitgroup.TaskGroup;
@@ -13,12 +14,28 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** The meters of one group. No tag holds a task's name, since names are unbounded. */
 final class Meters {
   private Meters() {}
 
-  static void bind(MeterRegistry registry, String name, TaskGroup group) {
+  /** Late {@code @Async} calls are timed with the default group, in which they would have been. */
+  static void bindAll(MeterRegistry registry, GroupBeans groups, @Nullable AsyncCalls async) {
+    groups
+        .byName()
+        .forEach(
+            (name, group) -> {
+              Consumer<EndedTask> timing = bind(registry, name, group);
+              if (async != null && name.equals(TaskGroupAutoConfiguration.DEFAULT_GROUP)) {
+                var unused = async.late.onTaskEnd(timing);
+              }
+            });
+  }
+
+  /** Returns the listener that times the group's tasks. */
+  private static Consumer<EndedTask> bind(MeterRegistry registry, String name, TaskGroup group) {
     Gauge.builder("waitgroup.tasks.active", group, TaskGroup::count)
         .description("Tasks that have been admitted and have not ended")
         .tag("group", name)
@@ -37,9 +54,10 @@ final class Meters {
               .tags("group", name, "outcome", outcome.name().toLowerCase(Locale.ROOT))
               .register(registry));
     }
-    var unused =
-        group.onTaskEnd(
-            task -> Objects.requireNonNull(timers.get(task.outcome())).record(task.duration()));
+    Consumer<EndedTask> timing =
+        task -> Objects.requireNonNull(timers.get(task.outcome())).record(task.duration());
+    var unused = group.onTaskEnd(timing);
+    return timing;
   }
 
   private static double oldestAge(TaskGroup group) {

@@ -4,6 +4,7 @@ import dev.waitgroup.TaskGroup;
 import io.micrometer.core.instrument.MeterRegistry;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.SmartInitializingSingleton;
+import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.actuate.autoconfigure.endpoint.condition.ConditionalOnAvailableEndpoint;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
@@ -15,12 +16,12 @@ import org.springframework.boot.context.properties.EnableConfigurationProperties
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
-import org.springframework.core.env.Environment;
+import org.springframework.context.annotation.Role;
 
 /**
  * Supplies a {@link TaskGroup} bean named {@code taskGroup}, unless the application has one of that
  * name, and drains every {@code TaskGroup} bean when its context closes: after the web server has
- * stopped, and before the executors do.
+ * stopped, and before any phase below that of the executors.
  *
  * <p>Tasks get {@code waitgroup.drain.grace} to finish. Those that remain are logged and cancelled,
  * and get {@code waitgroup.drain.after-cancel} to end. Calls of {@code @Async} methods count as
@@ -28,7 +29,7 @@ import org.springframework.core.env.Environment;
  * lists their oldest tasks.
  *
  * <p>Spring Boot finds this class by itself. Name it only to exclude it, or to import it into a
- * test slice.
+ * test slice other than {@code @WebMvcTest} and {@code @WebFluxTest}.
  */
 @AutoConfiguration
 @EnableConfigurationProperties(DrainProperties.class)
@@ -44,7 +45,8 @@ public final class TaskGroupAutoConfiguration {
   }
 
   @Bean
-  FailureLog waitgroupFailureLog(ConfigurableApplicationContext context) {
+  @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+  static FailureLog waitgroupFailureLog(ConfigurableApplicationContext context) {
     return new FailureLog(context);
   }
 
@@ -54,17 +56,32 @@ public final class TaskGroupAutoConfiguration {
   }
 
   @Bean
-  DrainLifecycle waitgroupDrainLifecycle(
+  Drains waitgroupDrains(
       ConfigurableApplicationContext context,
       GroupBeans groups,
       FailureLog failures,
       FailedStart failedStart,
-      ObjectProvider<AsyncCounter> async,
-      DrainProperties properties,
-      Environment environment) {
-    properties.warnIfCutShort(environment);
-    return new DrainLifecycle(
-        context, groups, failures, failedStart, async.getIfAvailable(), properties);
+      ObjectProvider<AsyncCalls> calls,
+      DrainProperties properties) {
+    properties.warnIfCutShort(context.getEnvironment());
+    AsyncCalls async = calls.getIfAvailable();
+    Feeders feeders = new Feeders(context.getBeanFactory(), async);
+    return new Drains(groups, failures, failedStart, async, feeders, properties);
+  }
+
+  @Bean
+  DrainPhase.Begin waitgroupDrainBegin(ConfigurableApplicationContext context, Drains drains) {
+    return new DrainPhase.Begin(context, drains);
+  }
+
+  @Bean(DrainPhase.End.NAME)
+  DrainPhase.End waitgroupDrainEnd(ConfigurableApplicationContext context, Drains drains) {
+    return new DrainPhase.End(context, drains);
+  }
+
+  @Bean
+  static Carriers waitgroupCarriers() {
+    return new Carriers();
   }
 
   @Bean
@@ -77,18 +94,30 @@ public final class TaskGroupAutoConfiguration {
     return new FailedStart(beans);
   }
 
-  @Bean
+  @Configuration(proxyBeanMethods = false)
   @ConditionalOnProperty(name = "waitgroup.async.enabled", matchIfMissing = true)
-  static AsyncCounter waitgroupAsyncCounter(ConfigurableListableBeanFactory beans) {
-    return new AsyncCounter(beans);
+  static class WithAsync {
+    @Bean
+    @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+    static AsyncCalls waitgroupAsyncCalls(
+        ConfigurableApplicationContext context, FailureLog failures) {
+      boolean mayInterrupt = DrainProperties.graceIsSet(context.getEnvironment());
+      return new AsyncCalls(context.getBeanFactory(), failures, mayInterrupt);
+    }
+
+    @Bean
+    static AsyncCounter waitgroupAsyncCounter(
+        ConfigurableListableBeanFactory beans, AsyncCalls calls) {
+      return new AsyncCounter(beans, calls);
+    }
   }
 
   @Configuration(proxyBeanMethods = false)
   @ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.REACTIVE)
   static class WithWebFlux {
     @Bean
-    LateRequests waitgroupLateRequests(DrainLifecycle drain) {
-      return new LateRequests(drain::hasBegun);
+    LateRequests waitgroupLateRequests(Drains drains) {
+      return new LateRequests(drains::hasBegun);
     }
   }
 
@@ -98,11 +127,11 @@ public final class TaskGroupAutoConfiguration {
     /** Not a {@code MeterBinder}, which nothing would bind in an application without Actuator. */
     @Bean
     SmartInitializingSingleton waitgroupMeters(
-        GroupBeans groups, ObjectProvider<MeterRegistry> registries) {
+        GroupBeans groups,
+        ObjectProvider<MeterRegistry> registries,
+        ObjectProvider<AsyncCalls> calls) {
       return () ->
-          registries.ifUnique(
-              registry ->
-                  groups.byName().forEach((name, group) -> Meters.bind(registry, name, group)));
+          registries.ifUnique(registry -> Meters.bindAll(registry, groups, calls.getIfAvailable()));
     }
   }
 

@@ -1,5 +1,6 @@
 package dev.waitgroup.spring;
 
+import dev.waitgroup.RunningTask;
 import dev.waitgroup.TaskGroup;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -15,9 +16,15 @@ final class TaskGroupsEndpoint {
 
   record Groups(Map<String, Group> groups) implements OperationResponseBody {}
 
-  record Group(int count, boolean shutdown, boolean cancelled, List<Entry> oldest) {}
+  record Group(
+      int count,
+      int running,
+      int waiting,
+      boolean shutdown,
+      boolean cancelled,
+      List<Entry> oldest) {}
 
-  record Entry(String name, long ageMillis) {}
+  record Entry(String name, long ageMillis, boolean waiting) {}
 
   private final GroupBeans beans;
 
@@ -33,11 +40,19 @@ final class TaskGroupsEndpoint {
   }
 
   private static Group describe(TaskGroup group) {
+    List<RunningTask> tasks = group.running();
+    int waiting = (int) tasks.stream().filter(RunningTask::isWaiting).count();
     List<Entry> oldest =
-        group.running().stream()
+        tasks.stream()
             .limit(MAX_TASKS)
-            .map(task -> new Entry(task.name(), task.age().toMillis()))
+            .map(task -> new Entry(task.name(), task.age().toMillis(), task.isWaiting()))
             .toList();
-    return new Group(group.count(), group.isShutdown(), group.isCancelled(), oldest);
+    return new Group(
+        tasks.size(),
+        tasks.size() - waiting,
+        waiting,
+        group.isShutdown(),
+        group.isCancelled(),
+        oldest);
   }
 }

@@ -38,6 +38,11 @@ class ActuatorTest {
       assertThat(send(context, "POST", "taskgroups").statusCode()).isEqualTo(405);
       assertThat(send(context, "GET", "metrics/waitgroup.tasks.active").body())
           .contains("\"value\":150.0");
+
+      TaskGroup one = tasks.limitedTo(1);
+      IntStream.range(0, 3).forEach(i -> one.execute("limited", never -> {}, () -> {}));
+      assertThat(send(context, "GET", "taskgroups").body())
+          .contains("\"count\":153", "\"running\":151", "\"waiting\":2", "\"waiting\":false");
     }
   }
 

@@ -142,16 +142,19 @@ class AsyncTest extends StarterFixture {
               Jobs jobs = context.getBean(Jobs.class);
               TaskGroup tasks = defaultGroup(context);
               Task request = tasks.enter("request");
-              var closed = beginClosing(context, tasks);
+              tasks.shutdown();
+              var closed = CompletableFuture.runAsync(context::close, NEW_THREAD);
+              until(() -> !events.isEmpty());
               jobs.call(
                   () -> {
-                    until(() -> events.stream().anyMatch(e -> e.getMessage().contains("drained")));
+                    tasks.awaitBlocking();
+                    Calls.takeAMoment();
                     return jobs.call(() -> seen.add("second step"));
                   });
               request.close();
               closed.join();
               assertThat(seen).containsExactly("second step");
-              assertThatThrownBy(jobs::fail).isInstanceOf(RejectedExecutionException.class);
+              assertThat(jobs.call(() -> "after the drain").join()).isEqualTo("after the drain");
             });
     assertThat(logged(WARN)).isEmpty();
   }

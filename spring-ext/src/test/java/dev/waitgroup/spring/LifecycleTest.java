@@ -11,6 +11,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executor;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.springframework.boot.SpringBootVersion;
 import org.springframework.context.ApplicationListener;
@@ -29,16 +30,17 @@ class LifecycleTest extends StarterFixture {
   }
 
   @Test
-  void drainsAfterTheWebServerStopsAndBeforeTheExecutorsDo() {
+  void drainsAfterTheWebServerStopsAndBeforeAnyPhaseBelowTheExecutors() {
     TaskGroup tasks = TaskGroup.create();
     runner
         .withBean("taskGroup", TaskGroup.class, () -> tasks)
         .withBean("server", Probe.class, () -> new Probe(Integer.MAX_VALUE - 2048, tasks))
-        .withBean("executor", Probe.class, () -> new Probe(Integer.MAX_VALUE / 2, tasks))
+        .withBean("lower", Probe.class, () -> new Probe(Integer.MAX_VALUE / 2 - 1, tasks))
         .run(
             context -> {
               Task task = tasks.enter("job");
               var closed = beginClosing(context, tasks);
+              Calls.takeAMoment();
               task.close();
               closed.join();
             });
@@ -101,6 +103,35 @@ class LifecycleTest extends StarterFixture {
               until(stuck::isCancelled);
               assertThat(logged(WARN)).singleElement().asString().contains("stuck", "deaf");
             });
+  }
+
+  @Test
+  void logTellsWaitingTasksFromRunningOnes() {
+    runner
+        .withPropertyValues("waitgroup.drain.grace=0")
+        .run(
+            context -> {
+              TaskGroup four = defaultGroup(context).limitedTo(4);
+              IntStream.range(0, 149).forEach(i -> four.execute("job", never -> {}, () -> {}));
+            });
+    assertThat(logged(INFO)).singleElement().asString().contains("4 running and 145 waiting");
+    assertThat(logged(WARN)).singleElement().asString().contains("4 running", "145 waiting");
+  }
+
+  @Test
+  void executorThatMissedTheCloseEventStillRunsItsQueue() {
+    runner
+        .withBean(Thrower.class)
+        .withPropertyValues("spring.task.execution.pool.core-size=1")
+        .run(
+            context -> {
+              TaskGroup tasks = defaultGroup(context);
+              Executor executor = context.getBean("applicationTaskExecutor", Executor.class);
+              tasks.execute("first", executor, () -> until(tasks::isShutdown));
+              tasks.execute("second", executor, () -> Calls.unchecked(Calls::takeAMoment));
+              tasks.execute("third", executor, () -> seen.add("third"));
+            });
+    assertThat(seen).containsExactly("third");
   }
 
   @Test

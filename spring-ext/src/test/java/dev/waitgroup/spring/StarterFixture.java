@@ -75,6 +75,13 @@ abstract class StarterFixture {
     return closed;
   }
 
+  /** Tries to start a task named {@code probe}. */
+  static boolean refuses(TaskGroup group) {
+    try (Task task = group.tryEnter("probe")) {
+      return task == null;
+    }
+  }
+
   /** Enters a task that ends only when it is cancelled. */
   static Task stuck(TaskGroup group, String name) {
     Task task = group.enter(name);

@@ -66,6 +66,7 @@ class WebServerTest extends StarterFixture {
         var overtaken = get(server.port());
         until(() -> orders.seen.contains("request"));
         beginClosing(context, tasks);
+        until(() -> refuses(tasks));
         orders.proceed.complete(null);
 
         assertThat(List.of(overtaken.join(), get(server.port()).join()))

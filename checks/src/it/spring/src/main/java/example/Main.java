@@ -17,6 +17,8 @@ public class Main {
       List.of(
           "io.micrometer.core.instrument.MeterRegistry",
           "org.springframework.boot.actuate.endpoint.annotation.Endpoint",
+          "io.micrometer.context.ContextSnapshot",
+          "org.springframework.security.core.context.SecurityContextHolder",
           "kotlin.Unit",
           "reactor.core.publisher.Mono");
 

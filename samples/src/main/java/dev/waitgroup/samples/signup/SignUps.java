@@ -15,8 +15,8 @@ public class SignUps {
   private final TaskGroup tasks;
   private final Executor executor;
 
-  SignUps(TaskGroup tasks, @Qualifier("applicationTaskExecutor") Executor executor) {
-    this.tasks = tasks;
+  SignUps(TaskGroup taskGroup, @Qualifier("applicationTaskExecutor") Executor executor) {
+    this.tasks = taskGroup;
     this.executor = executor;
   }
 

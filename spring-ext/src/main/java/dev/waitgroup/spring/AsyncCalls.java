@@ -1,0 +1,142 @@
+package dev.waitgroup.spring;
+
+import static dev.waitgroup.spring.AsyncCall.NAME;
+import static dev.waitgroup.spring.TaskGroupAutoConfiguration.DEFAULT_GROUP;
+
+import dev.waitgroup.TaskGroup;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.RejectedExecutionException;
+import org.apache.commons.logging.LogFactory;
+import org.jspecify.annotations.Nullable;
+import org.springframework.beans.BeansException;
+import org.springframework.beans.factory.BeanFactory;
+import org.springframework.beans.factory.DisposableBean;
+
+/**
+ * The unfinished {@code @Async} calls of one context. No call is refused, so each counts in the
+ * first of these that admits it:
+ *
+ * <ol>
+ *   <li>the default group;
+ *   <li>the {@linkplain #late late group}, which stays open until every other has drained;
+ *   <li>the follow-ups of the late call that makes it;
+ *   <li>a group of its own, which nobody waits for.
+ * </ol>
+ */
+final class AsyncCalls implements DisposableBean {
+  static final String LATE = "late @Async calls";
+
+  /** For the calls that tasks make during the drain, since they cannot name their follow-ups. */
+  final TaskGroup late = TaskGroup.create();
+
+  final QueuedCalls queued = new QueuedCalls(this::noneIsRunning);
+  final FailureLog failures;
+
+  private final BeanFactory beans;
+  private final boolean mayInterrupt;
+  private final Set<AsyncCall> unfinished = ConcurrentHashMap.newKeySet();
+  private volatile @Nullable TaskGroup usual;
+
+  AsyncCalls(BeanFactory beans, FailureLog failures, boolean mayInterrupt) {
+    this.beans = beans;
+    this.failures = failures;
+    this.mayInterrupt = mayInterrupt;
+    failures.watch(LATE, late);
+  }
+
+  AsyncCall newCall() {
+    if (usual == null) {
+      findDefaultGroup();
+    }
+    AsyncCall call = new AsyncCall(this);
+    if (!mayInterrupt) {
+      call.spare();
+    }
+    return call;
+  }
+
+  void count(AsyncCall call) {
+    unfinished.add(call);
+    if (!call.watch(usual(), NAME) && !call.watch(late, NAME) && !followUp(call)) {
+      // So TaskGroup.current() works in the call, and refuses what nobody would wait for.
+      TaskGroup own = TaskGroup.create();
+      failures.watch(LATE, own);
+      call.spare();
+      call.watch(own, NAME);
+      own.cancel();
+    }
+  }
+
+  /** Lets the listeners hear of an executor's refusal, which only a submitted task can tell. */
+  void refused(RejectedExecutionException refusal) {
+    try {
+      usual()
+          .execute(
+              NAME,
+              job -> {
+                throw refusal;
+              },
+              () -> {});
+    } catch (RejectedExecutionException expected) {
+      // The caller gets the executor's own.
+    }
+  }
+
+  void forget(AsyncCall call) {
+    unfinished.remove(call);
+    queued.remove(call);
+  }
+
+  List<AsyncCall> unfinished() {
+    return List.copyOf(unfinished);
+  }
+
+  boolean hasEnded(AsyncCall call) {
+    return !unfinished.contains(call);
+  }
+
+  /** This bean is made early, so the executors have been destroyed, and have had their wait. */
+  @Override
+  public void destroy() {
+    int count = unfinished.size();
+    if (count > 0) {
+      LogFactory.getLog(AsyncCalls.class)
+          .warn("The context has closed with unfinished @Async calls: " + count);
+    }
+  }
+
+  private TaskGroup usual() {
+    TaskGroup found = usual;
+    return found == null ? late : found;
+  }
+
+  private void findDefaultGroup() {
+    try {
+      usual =
+          beans.containsBean(DEFAULT_GROUP)
+                  && beans.getBean(DEFAULT_GROUP) instanceof TaskGroup bean
+                  && GroupBeans.isReal(bean)
+              ? bean.root()
+              : late;
+    } catch (BeansException unavailable) {
+      // The bean is being made or destroyed, which must not fail the call.
+    }
+  }
+
+  private boolean followUp(AsyncCall call) {
+    AsyncCall caller = AsyncCall.onThisThread();
+    if (caller != null) {
+      return call.watch(caller.followUps(), NAME);
+    }
+    // A stage that depends on a call's future runs on its thread, just after the call itself.
+    Thread thread = Thread.currentThread();
+    return unfinished.stream()
+        .anyMatch(other -> other.hasRunOn(thread) && call.watch(other.followUps(), NAME));
+  }
+
+  private boolean noneIsRunning() {
+    return unfinished.stream().allMatch(AsyncCall::isQueued);
+  }
+}

@@ -1,0 +1,168 @@
+package dev.waitgroup.spring;
+
+import static dev.waitgroup.spring.TaskGroupAutoConfiguration.DEFAULT_GROUP;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.waitgroup.DrainReport;
+import dev.waitgroup.RunningTask;
+import dev.waitgroup.TaskDriver;
+import dev.waitgroup.TaskGroup;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.DisposableBean;
+import org.springframework.beans.factory.SmartInitializingSingleton;
+
+/** Drains a context's groups side by side, and logs the reports. {@link DrainPhase} says when. */
+final class Drains implements SmartInitializingSingleton, DisposableBean {
+  private static final Log log = LogFactory.getLog(Drains.class);
+
+  private final GroupBeans beans;
+  private final FailureLog failures;
+  private final FailedStart failedStart;
+  private final @Nullable AsyncCalls async;
+  private final Feeders feeders;
+  private final DrainProperties properties;
+
+  private final CompletableFuture<Void> ended = new CompletableFuture<>();
+  private volatile Map<String, TaskGroup> groups = Map.of();
+  private volatile boolean begun;
+
+  Drains(
+      GroupBeans beans,
+      FailureLog failures,
+      FailedStart failedStart,
+      @Nullable AsyncCalls async,
+      Feeders feeders,
+      DrainProperties properties) {
+    this.beans = beans;
+    this.failures = failures;
+    this.failedStart = failedStart;
+    this.async = async;
+    this.feeders = feeders;
+    this.properties = properties;
+  }
+
+  @Override
+  public void afterSingletonsInstantiated() {
+    groups = beans.byName();
+    groups.forEach(failures::watch);
+    failedStart.relieve();
+  }
+
+  /** Starts the grace and tells the loops. The groups admit tasks until the feeders are done. */
+  void begin() {
+    if (!begun) {
+      AsyncCall closer = AsyncCall.onThisThread();
+      if (closer != null) {
+        // A call that closes the context cannot end before the drain does.
+        closer.release();
+      }
+      feeders.watch();
+      var unused = drain(properties.grace()).whenComplete((nothing, failure) -> end());
+    }
+  }
+
+  /** Says that Spring has stopped the executors' phase, and returns the end of the drain. */
+  CompletableFuture<Void> finish() {
+    begin();
+    feeders.phasesHaveStopped();
+    return ended;
+  }
+
+  boolean hasBegun() {
+    return begun;
+  }
+
+  boolean hasEnded() {
+    return ended.isDone();
+  }
+
+  /**
+   * Names and cancels what is left if start-up failed, or if Spring's phase timeout cut the drain
+   * short. The beans that the tasks use are being destroyed, so there is no more grace to give.
+   */
+  @Override
+  public void destroy() {
+    if (!hasEnded()) {
+      feeders.done.complete(null);
+      drain(Duration.ZERO).join();
+    }
+  }
+
+  private void end() {
+    feeders.done.complete(null);
+    ended.complete(null);
+  }
+
+  private CompletableFuture<Void> drain(Duration grace) {
+    begun = true;
+    // The late group is listened to first, since a loop may make a call as soon as it is told.
+    CompletableFuture<Void> othersEnded = new CompletableFuture<>();
+    CompletableFuture<Boolean> lateWasClean = drainLateCalls(othersEnded, grace);
+
+    List<CompletableFuture<?>> reports = new ArrayList<>(List.of(feeders.done));
+    List<CompletableFuture<?>> logged = new ArrayList<>(List.of(lateWasClean));
+    groups.forEach(
+        (name, group) -> {
+          announce(name, group, grace);
+          var report = TaskDriver.drainAfter(feeders.done, group, grace, properties.afterCancel());
+          reports.add(report);
+          // Late calls belong to the default group, which is not clean unless they are.
+          var mayBeClean = name.equals(DEFAULT_GROUP) ? lateWasClean : completedFuture(true);
+          logged.add(report.thenCompose(end -> logWhenKnown(name, end, mayBeClean)));
+        });
+    var unused = allOf(reports).whenComplete((nothing, failure) -> othersEnded.complete(null));
+    return allOf(logged);
+  }
+
+  private CompletableFuture<Boolean> drainLateCalls(CompletableFuture<?> others, Duration grace) {
+    if (async == null) {
+      return completedFuture(true);
+    }
+    async.queued.hurry();
+    return TaskDriver.drainAfter(others, async.late, grace, properties.afterCancel())
+        .thenApply(
+            report -> {
+              if (!report.isClean()) {
+                log.warn(AsyncCalls.LATE + " " + report);
+              }
+              return report.isClean();
+            });
+  }
+
+  private static void announce(String name, TaskGroup group, Duration grace) {
+    List<RunningTask> tasks = group.running();
+    long waiting = tasks.stream().filter(RunningTask::isWaiting).count();
+    if (!tasks.isEmpty()) {
+      String others = waiting == 0 ? "" : " and " + waiting + " waiting";
+      log.info(
+          "Draining %s: %d running%s, %s of grace"
+              .formatted(name, tasks.size() - waiting, others, grace));
+    }
+  }
+
+  private static CompletableFuture<Void> logWhenKnown(
+      String name, DrainReport report, CompletableFuture<Boolean> mayBeClean) {
+    if (!report.isClean() || report.refused() > 0) {
+      log.warn(name + " " + report);
+      return completedFuture(null);
+    }
+    return mayBeClean.thenAccept(
+        clean -> {
+          if (clean) {
+            log.info(name + " " + report);
+          }
+        });
+  }
+
+  private static CompletableFuture<Void> allOf(Collection<CompletableFuture<?>> futures) {
+    return CompletableFuture.allOf(futures.toArray(CompletableFuture<?>[]::new));
+  }
+}

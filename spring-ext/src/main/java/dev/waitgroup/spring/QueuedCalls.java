@@ -1,0 +1,142 @@
+package dev.waitgroup.spring;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import java.lang.ref.WeakReference;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+import org.apache.commons.logging.LogFactory;
+import org.jspecify.annotations.Nullable;
+import org.springframework.scheduling.concurrent.ConcurrentTaskExecutor;
+import org.springframework.scheduling.concurrent.ThreadPoolTaskExecutor;
+
+/**
+ * Finds the {@code @Async} calls that will never begin. An executor that discards a job tells
+ * nobody, so a thread looks for these signs for as long as any call is queued:
+ *
+ * <ul>
+ *   <li>The call's future is done.
+ *   <li>Its pool has stayed idle.
+ *   <li>Its work has been garbage-collected, which is the only sign from a pool behind a wrapper.
+ * </ul>
+ *
+ * <p>If a call begins after all, it counts afresh.
+ */
+final class QueuedCalls {
+  private static final long PERIOD_NANOS = MILLISECONDS.toNanos(50);
+
+  /** One look is not enough: a pool seems idle while a worker is between its queue and its job. */
+  private static final int LOOKS = 5;
+
+  /** Looking at a long queue takes no more than this share of a core. */
+  private static final int REST_TO_WORK = 50;
+
+  private static final class Job {
+    final WeakReference<Callable<?>> work;
+    final Executor executor;
+    int idleLooks;
+
+    Job(Callable<?> work, Executor executor) {
+      this.work = new WeakReference<>(work);
+      this.executor = executor;
+    }
+  }
+
+  private final Map<AsyncCall, Job> jobs = new ConcurrentHashMap<>();
+  private final BooleanSupplier noneIsRunning;
+  private final AtomicBoolean looking = new AtomicBoolean();
+  private volatile boolean closing;
+  private boolean warned;
+  private int stalledLooks;
+
+  QueuedCalls(BooleanSupplier noneIsRunning) {
+    this.noneIsRunning = noneIsRunning;
+  }
+
+  void add(AsyncCall call, Callable<?> work, Executor executor) {
+    jobs.put(call, new Job(work, executor));
+    if (!looking.get() && looking.compareAndSet(false, true)) {
+      Background.start("waitgroup-queued-calls", this::lookUntilEmpty);
+    }
+  }
+
+  void remove(AsyncCall call) {
+    jobs.remove(call);
+  }
+
+  /** From now on a discarded call would hold up the close. */
+  void hurry() {
+    closing = true;
+  }
+
+  private void lookUntilEmpty() {
+    long rest = PERIOD_NANOS;
+    do {
+      LockSupport.parkNanos(rest);
+      long start = System.nanoTime();
+      look();
+      rest = Math.max(PERIOD_NANOS, REST_TO_WORK * (System.nanoTime() - start));
+    } while (!jobs.isEmpty() || !retire());
+  }
+
+  /** Returns false if a call has come meanwhile, and no other thread will look at it. */
+  private boolean retire() {
+    looking.set(false);
+    return jobs.isEmpty() || !looking.compareAndSet(false, true);
+  }
+
+  private void look() {
+    boolean hidden = false;
+    for (Map.Entry<AsyncCall, Job> entry : jobs.entrySet()) {
+      AsyncCall call = entry.getKey();
+      Job job = entry.getValue();
+      ThreadPoolExecutor pool = poolOf(job.executor);
+      job.idleLooks = pool != null && isIdle(pool) ? job.idleLooks + 1 : 0;
+      if (!call.isQueued() || call.futureIsDone()) {
+        call.drop();
+        jobs.remove(call);
+      } else if (job.idleLooks >= LOOKS || job.work.refersTo(null)) {
+        discarded(call);
+      } else {
+        hidden |= pool == null;
+      }
+    }
+    stalledLooks = closing && hidden && noneIsRunning.getAsBoolean() ? stalledLooks + 1 : 0;
+    if (stalledLooks == LOOKS) {
+      // A closing application makes little garbage, and one collection is cheaper than the grace.
+      System.gc();
+    }
+  }
+
+  private void discarded(AsyncCall call) {
+    if (call.drop() && !warned) {
+      warned = true;
+      LogFactory.getLog(QueuedCalls.class)
+          .warn("An executor has discarded an @Async call. Each such call counts as cancelled.");
+    }
+  }
+
+  private static boolean isIdle(ThreadPoolExecutor pool) {
+    return pool.getQueue().isEmpty() && pool.getActiveCount() == 0;
+  }
+
+  private static @Nullable ThreadPoolExecutor poolOf(Executor executor) {
+    if (executor instanceof ConcurrentTaskExecutor adapter) {
+      return poolOf(adapter.getConcurrentExecutor());
+    }
+    try {
+      return executor instanceof ThreadPoolTaskExecutor springs
+          ? springs.getThreadPoolExecutor()
+          : executor instanceof ThreadPoolExecutor pool ? pool : null;
+    } catch (RuntimeException noPool) {
+      // A subclass that delegates, or a proxy whose target is out of scope here.
+      return null;
+    }
+  }
+}

@@ -1,0 +1,92 @@
+package dev.waitgroup.spring;
+
+import static ch.qos.logback.classic.Level.WARN;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.waitgroup.TaskGroup;
+import java.lang.ref.WeakReference;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Future;
+import java.util.concurrent.ThreadPoolExecutor;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.springframework.boot.test.context.runner.ApplicationContextRunner;
+import org.springframework.scheduling.concurrent.ThreadPoolTaskExecutor;
+import org.springframework.security.concurrent.DelegatingSecurityContextExecutor;
+
+/** A pool with one thread and one place in its queue, which discards all other calls. */
+class DiscardedCallsTest extends StarterFixture {
+  private final TaskGroup tasks = TaskGroup.create();
+  private final CountDownLatch release = new CountDownLatch(1);
+  private final ThreadPoolTaskExecutor pool = Threads.PLATFORM.single();
+
+  DiscardedCallsTest() {
+    pool.setQueueCapacity(1);
+    pool.setRejectedExecutionHandler(new ThreadPoolExecutor.DiscardPolicy());
+  }
+
+  @AfterEach
+  void stopPool() {
+    pool.shutdown();
+  }
+
+  @Test
+  void busyPoolLeaksNeitherArgumentsNorCounts() {
+    on(pool)
+        .run(
+            context -> {
+              List<WeakReference<?>> arguments = new ArrayList<>();
+              for (int i = 0; i < 1_000; i++) {
+                Calls.Work argument = release::await;
+                arguments.add(new WeakReference<>(argument));
+                context.getBean(Calls.class).fire(argument);
+              }
+              System.gc();
+              assertThat(arguments).filteredOn(held -> !held.refersTo(null)).hasSize(2);
+              until(() -> tasks.count() == 2);
+              release.countDown();
+            });
+    assertThat(logged(WARN)).singleElement().asString().contains("discarded");
+  }
+
+  @Test
+  void callsWhoseFuturesAreKeptDoNotDelayTheClose() {
+    List<Future<?>> kept = new ArrayList<>();
+    on(pool)
+        .run(
+            context -> {
+              Calls calls = context.getBean(Calls.class);
+              calls.fire(() -> until(tasks::isShutdown));
+              for (int i = 0; i < 10; i++) {
+                kept.add(calls.future(() -> "sent"));
+              }
+            });
+    assertThat(kept).filteredOn(Future::isDone).hasSize(1);
+    assertThat(tasks.isCancelled()).isFalse();
+    assertThat(logged(WARN)).anyMatch(line -> line.contains("9 cancelled"));
+  }
+
+  @Test
+  void poolBehindAWrapperDoesNotDelayTheClose() {
+    pool.initialize();
+    on(new DelegatingSecurityContextExecutor(pool))
+        .run(
+            context -> {
+              for (int i = 0; i < 10; i++) {
+                context.getBean(Calls.class).fire(() -> until(tasks::isShutdown));
+              }
+            });
+    assertThat(tasks.isCancelled()).isFalse();
+    assertThat(logged(WARN)).anyMatch(line -> line.contains("discarded"));
+  }
+
+  private ApplicationContextRunner on(Executor executor) {
+    return runner
+        .withUserConfiguration(Calls.Enabled.class)
+        .withBean("taskGroup", TaskGroup.class, () -> tasks)
+        .withBean("taskExecutor", Executor.class, () -> executor);
+  }
+}
