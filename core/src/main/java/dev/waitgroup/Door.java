@@ -16,6 +16,9 @@ final class Door {
   /** Each fires when its task has gone, or the group is cancelled. Used only after shutdown. */
   private final Map<Member, Signal> closings = new ConcurrentHashMap<>();
 
+  /** Fires when a group that was forewarned is shut down. */
+  final Signal refusal = new Signal();
+
   void addKeeper(Member task) {
     keepers.removeIf(Member::isGone);
     keepers.add(task);

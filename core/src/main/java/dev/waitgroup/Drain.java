@@ -7,6 +7,7 @@ import dev.waitgroup.internal.threads.Deadlines;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
@@ -38,8 +39,25 @@ final class Drain {
   }
 
   DrainReport blocking() {
+    return blocking(System.nanoTime(), new WaitGroup());
+  }
+
+  /** Begins on this thread, and holds one of the library's from then on. */
+  CompletableFuture<DrainReport> after(CompletionStage<?> feeders) {
     long start = System.nanoTime();
+    WaitGroup feeding = new WaitGroup(1);
+    var unused = feeders.whenComplete((result, failure) -> feeding.done());
     WaitGroup actions = new WaitGroup();
+    actions.execute(Deadlines::runElsewhere, supervisor.forewarn());
+    return CompletableFuture.supplyAsync(
+        () -> {
+          await(feeding, start, graceNanos);
+          return blocking(start, actions);
+        },
+        Deadlines::runElsewhere);
+  }
+
+  private DrainReport blocking(long start, WaitGroup actions) {
     if (supervisor.markShutDown() && supervisor.hasShutdownActions()) {
       actions.execute(Deadlines::runElsewhere, supervisor::runShutdownActions);
     }

@@ -76,6 +76,9 @@ final class Supervisor {
 
   private volatile @Nullable Reason reason;
 
+  /** The group says that it is shut down, though it may still admit. */
+  private volatile boolean forewarned;
+
   /** Null until someone needs it, which most groups never do. */
   private volatile @Nullable Door door;
 
@@ -132,11 +135,19 @@ final class Supervisor {
   Registration whenMayRefuse(@Nullable Member sponsor, Runnable action) {
     Member patron = headcount.isShutDown() ? patronOf(sponsor) : null;
     if (patron == null) {
-      return onShutdown(action);
+      return forewarned ? onRefusal(action) : onShutdown(action);
     }
     Registration registration = door().whenLeft(patron, action);
     if (patron.isGone() || isCancelled()) {
       door().left(patron);
+    }
+    return registration;
+  }
+
+  private Registration onRefusal(Runnable action) {
+    Registration registration = door().refusal.await(action);
+    if (headcount.isShutDown()) {
+      door().refusal.fire();
     }
     return registration;
   }
@@ -195,7 +206,13 @@ final class Supervisor {
   // Shutting down.
 
   boolean isShutDown() {
-    return headcount.isShutDown();
+    return forewarned || headcount.isShutDown();
+  }
+
+  /** Shows the group as shut down, and goes on admitting. Returns what runs the actions. */
+  Runnable forewarn() {
+    forewarned = true;
+    return shutDown::fire;
   }
 
   void shutDown() {
@@ -219,16 +236,19 @@ final class Supervisor {
   }
 
   boolean hasShutdownActions() {
-    return shutDown.isAwaited();
+    return forewarned || shutDown.isAwaited();
   }
 
   void runShutdownActions() {
+    if (forewarned) {
+      door().refusal.fire();
+    }
     shutDown.fire();
   }
 
   Registration onShutdown(Runnable action) {
     Registration registration = shutDown.await(action);
-    if (headcount.isShutDown()) {
+    if (isShutDown()) {
       shutDown.fire();
     }
     return registration;

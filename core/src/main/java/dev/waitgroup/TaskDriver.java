@@ -1,11 +1,16 @@
 package dev.waitgroup;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.waitgroup.EndedTask.Outcome;
 import dev.waitgroup.internal.limiting.Slot;
 import dev.waitgroup.internal.threads.Errand;
 import dev.waitgroup.internal.threads.ThreadRun;
+import java.time.Duration;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
@@ -43,6 +48,24 @@ public abstract class TaskDriver extends Driver {
 
   /** Creates a driver that has no task yet. */
   protected TaskDriver() {}
+
+  /**
+   * Drains a group whose feeders a framework has yet to stop. The grace and the report begin now,
+   * {@link TaskGroup#isShutdown} turns true and the shutdown actions run, so that loops can end.
+   * But the group admits tasks until the feeders are done or the grace is over, unless someone else
+   * shuts it down. In all else this is {@link TaskGroup#drainBlocking} on a thread of the library.
+   *
+   * @param feeders completes, in either way, when they are done
+   * @param tasks the group, or a view of it
+   * @param grace how long feeders and tasks may take to finish
+   * @param afterCancel how long the tasks may then take to stop
+   * @return the report; cancelling it does not stop the drain
+   */
+  public static CompletableFuture<DrainReport> drainAfter(
+      CompletionStage<?> feeders, TaskGroup tasks, Duration grace, Duration afterCancel) {
+    requireNonNull(feeders, "feeders");
+    return new Drain(tasks.admission.supervisor(), grace, afterCancel).after(feeders).copy();
+  }
 
   /**
    * Counts the task, even if it will have to wait for a slot. {@link #stop} may be called before
