@@ -143,6 +143,7 @@
                 <exclude>io.projectreactor*:*</exclude>
                 <exclude>io.netty:*</exclude>
                 <exclude>org.yaml:*</exclude>
+                <exclude>org.aspectj:*</exclude>
               </classpathDependencyExcludes>
               <additionalClasspathDependencies>
                 <dependency>
@@ -189,6 +190,12 @@
                   <groupId>io.micrometer</groupId>
                   <artifactId>context-propagation</artifactId>
                   <version>${newest.propagation}</version>
+                  <exclusions>
+                    <exclusion>
+                      <groupId>org.jspecify</groupId>
+                      <artifactId>jspecify</artifactId>
+                    </exclusion>
+                  </exclusions>
                 </dependency>
               </additionalClasspathDependencies>
             </configuration>

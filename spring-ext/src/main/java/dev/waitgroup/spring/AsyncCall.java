@@ -39,6 +39,9 @@ final class AsyncCall extends TaskDriver {
 
   private final AsyncCalls calls;
 
+  /** Null once the call counts, or a line of calls would keep all its ancestors. */
+  private AsyncCalls.@Nullable Origin origin;
+
   /** Of the job and the future, how many have yet to finish. */
   private final AtomicInteger unfinished = new AtomicInteger(2);
 
@@ -53,8 +56,9 @@ final class AsyncCall extends TaskDriver {
   private boolean failureWasHandled;
   private boolean askedToStop;
 
-  AsyncCall(AsyncCalls calls) {
+  AsyncCall(AsyncCalls calls, AsyncCalls.Origin origin) {
     this.calls = calls;
+    this.origin = origin;
   }
 
   static @Nullable AsyncCall onThisThread() {
@@ -133,8 +137,9 @@ final class AsyncCall extends TaskDriver {
     if (stage != from) {
       return false;
     }
-    if (from == Stage.NEW) {
-      calls.count(this);
+    if (origin != null) {
+      calls.count(this, origin);
+      origin = null;
     }
     stage = to;
     return true;

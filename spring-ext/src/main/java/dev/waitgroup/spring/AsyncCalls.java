@@ -21,12 +21,15 @@ import org.springframework.beans.factory.DisposableBean;
  * <ol>
  *   <li>the default group;
  *   <li>the {@linkplain #late late group}, which stays open until every other has drained;
- *   <li>the follow-ups of the late call that makes it;
+ *   <li>the follow-ups of the late task that makes it;
  *   <li>a group of its own, which nobody waits for.
  * </ol>
  */
 final class AsyncCalls implements DisposableBean {
   static final String LATE = "late @Async calls";
+
+  /** Who made a call, which may be counted on its executor's thread. */
+  record Origin(Thread thread, @Nullable TaskGroup followUps) {}
 
   /** For the calls that tasks make during the drain, since they cannot name their follow-ups. */
   final TaskGroup late = TaskGroup.create();
@@ -50,16 +53,17 @@ final class AsyncCalls implements DisposableBean {
     if (usual == null) {
       findDefaultGroup();
     }
-    AsyncCall call = new AsyncCall(this);
+    Origin origin = new Origin(Thread.currentThread(), late.isShutdown() ? lateFollowUps() : null);
+    AsyncCall call = new AsyncCall(this, origin);
     if (!mayInterrupt) {
       call.spare();
     }
     return call;
   }
 
-  void count(AsyncCall call) {
+  void count(AsyncCall call, Origin origin) {
     unfinished.add(call);
-    if (!call.watch(usual(), NAME) && !call.watch(late, NAME) && !followUp(call)) {
+    if (!call.watch(usual(), NAME) && !call.watch(late, NAME) && !followUp(call, origin)) {
       // So TaskGroup.current() works in the call, and refuses what nobody would wait for.
       TaskGroup own = TaskGroup.create();
       failures.watch(LATE, own);
@@ -125,15 +129,22 @@ final class AsyncCalls implements DisposableBean {
     }
   }
 
-  private boolean followUp(AsyncCall call) {
-    AsyncCall caller = AsyncCall.onThisThread();
-    if (caller != null) {
-      return call.watch(caller.followUps(), NAME);
+  private boolean followUp(AsyncCall call, Origin origin) {
+    if (origin.followUps() != null) {
+      return call.watch(origin.followUps(), NAME);
     }
     // A stage that depends on a call's future runs on its thread, just after the call itself.
-    Thread thread = Thread.currentThread();
     return unfinished.stream()
-        .anyMatch(other -> other.hasRunOn(thread) && call.watch(other.followUps(), NAME));
+        .anyMatch(other -> other.hasRunOn(origin.thread()) && call.watch(other.followUps(), NAME));
+  }
+
+  private @Nullable TaskGroup lateFollowUps() {
+    try {
+      TaskGroup followUps = TaskGroup.current();
+      return followUps.root().equals(late) ? followUps : null;
+    } catch (IllegalStateException outsideATask) {
+      return null;
+    }
   }
 
   private boolean noneIsRunning() {

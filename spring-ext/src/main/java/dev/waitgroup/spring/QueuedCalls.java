@@ -34,8 +34,8 @@ final class QueuedCalls {
   /** One look is not enough: a pool seems idle while a worker is between its queue and its job. */
   private static final int LOOKS = 5;
 
-  /** Looking at a long queue takes no more than this share of a core. */
-  private static final int REST_TO_WORK = 50;
+  /** A long queue is looked at less often, so that looking takes little of a core. */
+  private static final long NANOS_PER_JOB = 5_000;
 
   private static final class Job {
     final WeakReference<Callable<?>> work;
@@ -76,12 +76,9 @@ final class QueuedCalls {
   }
 
   private void lookUntilEmpty() {
-    long rest = PERIOD_NANOS;
     do {
-      LockSupport.parkNanos(rest);
-      long start = System.nanoTime();
+      LockSupport.parkNanos(PERIOD_NANOS + (closing ? 0 : NANOS_PER_JOB * jobs.size()));
       look();
-      rest = Math.max(PERIOD_NANOS, REST_TO_WORK * (System.nanoTime() - start));
     } while (!jobs.isEmpty() || !retire());
   }
 
@@ -100,7 +97,7 @@ final class QueuedCalls {
       job.idleLooks = pool != null && isIdle(pool) ? job.idleLooks + 1 : 0;
       if (!call.isQueued() || call.futureIsDone()) {
         call.drop();
-        jobs.remove(call);
+        remove(call);
       } else if (job.idleLooks >= LOOKS || job.work.refersTo(null)) {
         discarded(call);
       } else {

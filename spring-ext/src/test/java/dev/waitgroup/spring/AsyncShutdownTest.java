@@ -17,6 +17,9 @@ import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 
 /** {@code @Async} calls at the end of the drain, on an executor that Spring does not wait for. */
 class AsyncShutdownTest extends StarterFixture {
+  private static final Executor QUICKER_THAN_ITS_CALLER =
+      job -> CompletableFuture.runAsync(job, NEW_THREAD).join();
+
   private final TaskGroup tasks = TaskGroup.create();
   private final List<String> seen = new CopyOnWriteArrayList<>();
   private final CountDownLatch release = new CountDownLatch(1);
@@ -39,32 +42,41 @@ class AsyncShutdownTest extends StarterFixture {
               assertThat(tasks.isCancelled()).isTrue();
               release.countDown();
               assertThat(call.join()).isEqualTo("finished");
-              until(() -> logged(WARN).stream().filter(l -> l.contains("losses")).count() == 2);
+              // The first drain reports too, and must not do so in the next test's log.
+              until(
+                  () ->
+                      events.stream().filter(e -> e.getMessage().contains(" drained")).count()
+                          == 2);
             });
     assertThat(logged(WARN)).anyMatch(line -> line.endsWith("unfinished @Async calls: 1"));
   }
 
   @Test
   void lateCallsMayMakeFurtherCallsAndStartFollowUps() {
-    async.run(
-        context -> {
-          Calls calls = context.getBean(Calls.class);
-          Task open = tasks.enter("open");
-          var closed = beginClosing(context, tasks);
-          until(() -> refuses(tasks));
-          TaskGroup late = context.getBean(AsyncCalls.class).late;
-          Calls.Work third = () -> TaskGroup.current().execute("fourth", NEW_THREAD, this::last);
-          calls
-              .promise(
-                  () -> {
-                    until(() -> refuses(late));
-                    return "first";
-                  })
-              .thenRun(() -> calls.fire(() -> calls.fire(third)));
-          open.close();
-          closed.join();
-          assertThat(seen).containsExactly("last");
-        });
+    async
+        .withBean("mail", Executor.class, () -> QUICKER_THAN_ITS_CALLER)
+        .run(
+            context -> {
+              Calls calls = context.getBean(Calls.class);
+              Task open = tasks.enter("open");
+              var closed = beginClosing(context, tasks);
+              until(() -> refuses(tasks));
+              TaskGroup late = context.getBean(AsyncCalls.class).late;
+              Calls.Work third =
+                  () ->
+                      TaskGroup.current()
+                          .execute("fourth", NEW_THREAD, () -> calls.fire(this::last));
+              calls
+                  .promise(
+                      () -> {
+                        until(() -> refuses(late));
+                        return "first";
+                      })
+                  .thenRun(() -> calls.mail(() -> calls.mail(third)));
+              open.close();
+              closed.join();
+              assertThat(seen).containsExactly("last");
+            });
   }
 
   @Test

@@ -92,6 +92,7 @@ class SameShutdownTest {
                 threads,
                 (app, run) ->
                     app.withUserConfiguration(Ticker.class)
+                        .withPropertyValues(AWAIT_TERMINATION)
                         .withPropertyValues(
                             "spring.task.scheduling.shutdown.await-termination=true"))
             .play(run -> run.awaitFinished(1));
@@ -133,14 +134,20 @@ class SameShutdownTest {
         .play(run -> {});
   }
 
-  private static void call(Run run, String name) {
+  /**
+   * Returns once the call has begun, since Spring does not await a thread that is just starting.
+   */
+  private static void call(Run run, String name) throws InterruptedException {
+    CountDownLatch begun = new CountDownLatch(1);
     run.tell(
         () ->
             run.calls.fire(
                 () -> {
+                  begun.countDown();
                   Calls.takeAMoment();
                   run.finish(name);
                 }));
+    assertThat(begun.await(10, TimeUnit.SECONDS)).isTrue();
   }
 
   record Order(String name) {}
