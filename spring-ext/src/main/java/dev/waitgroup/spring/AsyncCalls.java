@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.beans.BeansException;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.DisposableBean;
+import org.springframework.beans.factory.SmartInitializingSingleton;
 
 /**
  * The unfinished {@code @Async} calls of one context. No call is refused, so each counts in the
@@ -25,7 +26,7 @@ import org.springframework.beans.factory.DisposableBean;
  *   <li>a group of its own, which nobody waits for.
  * </ol>
  */
-final class AsyncCalls implements DisposableBean {
+final class AsyncCalls implements SmartInitializingSingleton, DisposableBean {
   static final String LATE = "late @Async calls";
 
   /** Who made a call, which may be counted on its executor's thread. */
@@ -47,6 +48,12 @@ final class AsyncCalls implements DisposableBean {
     this.failures = failures;
     this.mayInterrupt = mayInterrupt;
     failures.watch(LATE, late);
+  }
+
+  /** If the first call came after the close, looking the group up would create it anew. */
+  @Override
+  public void afterSingletonsInstantiated() {
+    findDefaultGroup();
   }
 
   AsyncCall newCall() {

@@ -14,9 +14,12 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.condition.EnabledIf;
 import org.springframework.aop.interceptor.AsyncUncaughtExceptionHandler;
+import org.springframework.boot.SpringBootVersion;
 import org.springframework.core.task.SimpleAsyncTaskExecutor;
 import org.springframework.core.task.TaskDecorator;
+import org.springframework.scheduling.annotation.Async;
 import org.springframework.scheduling.annotation.AsyncConfigurer;
 import org.springframework.scheduling.concurrent.ThreadPoolTaskExecutor;
 import org.springframework.security.concurrent.DelegatingSecurityContextCallable;
@@ -63,6 +66,22 @@ class SameCallsTest {
             "ExecutionException < AssertionError",
             "null",
             "IllegalArgumentException");
+  }
+
+  @Threads.OnEach
+  @EnabledIf("bootHasListenableFutures")
+  void listenableFutureAnswersAlike(Threads threads) {
+    Run with =
+        new Comparison(
+                threads,
+                (app, run) ->
+                    app.withBean(Listenable.class).withBean(Executor.class, threads::single))
+            .play(run -> run.ask(() -> Listenable.ask(run)));
+    assertThat(with.answers).containsExactly("heard");
+  }
+
+  static boolean bootHasListenableFutures() {
+    return SpringBootVersion.getVersion().startsWith("3.");
   }
 
   @Threads.OnEach
@@ -192,6 +211,18 @@ class SameCallsTest {
       run.finish("interrupted");
     }
     return null;
+  }
+
+  @SuppressWarnings({"deprecation", "removal"})
+  static class Listenable {
+    static String ask(Run run) throws Exception {
+      return run.bean(Listenable.class).answer().get();
+    }
+
+    @Async
+    org.springframework.util.concurrent.ListenableFuture<String> answer() {
+      return org.springframework.scheduling.annotation.AsyncResult.forValue("heard");
+    }
   }
 
   @SuppressWarnings("serial")

@@ -17,6 +17,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import net.bytebuddy.ByteBuddy;
 import net.bytebuddy.description.annotation.AnnotationDescription;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -35,6 +36,7 @@ import org.springframework.web.bind.annotation.PostMapping;
 import org.springframework.web.bind.annotation.RestController;
 
 /** The starter in an application's own tests: with a mocked group, and in Boot's web slices. */
+@Tag("slow")
 class TestSupportTest extends StarterFixture {
   @Test
   void contextStartsWithAMockedGroupThatSeesOnlyTheApplicationsCalls() throws Exception {
