@@ -22,6 +22,7 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
@@ -159,6 +160,25 @@ class AsyncOutcomesTest extends StarterFixture {
             });
     assertThat(metered("cancelled")).isEqualTo(2);
     assertThat(logged(WARN)).isEmpty();
+  }
+
+  @Test
+  void callsThatRaceTheirCancellationAllEndAndNoneRunsUncounted() {
+    AtomicInteger uncounted = new AtomicInteger();
+    Callable<Integer> work = () -> uncounted.addAndGet(tasks.count() == 0 ? 1 : 0);
+    async.run(
+        context -> {
+          Calls calls = context.getBean(Calls.class);
+          for (int i = 0; i < 1_000; i++) {
+            calls.promise(work).cancel(false);
+            calls.future(work).cancel(true);
+            calls.fire(work::call);
+          }
+        });
+    assertThat(tasks.count()).isZero();
+    assertThat(uncounted).hasValue(0);
+    assertThat(metered("succeeded")).isGreaterThanOrEqualTo(1_000);
+    assertThat(metered("succeeded") + metered("cancelled")).isGreaterThanOrEqualTo(3_000);
   }
 
   @Test

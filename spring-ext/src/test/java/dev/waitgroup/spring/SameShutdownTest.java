@@ -85,11 +85,12 @@ class SameShutdownTest {
     assertThat(with.answers).singleElement().asString().startsWith("TaskRejectedException");
   }
 
-  @Threads.OnEach
-  void schedulerThatGoesOnCallingDoesNotHoldUpTheClose(Threads threads) {
+  /** On virtual threads, the scheduler stops firing whatever it is told. */
+  @Test
+  void schedulerThatGoesOnCallingDoesNotHoldUpTheClose() {
     Run with =
         new Comparison(
-                threads,
+                Threads.PLATFORM,
                 (app, run) ->
                     app.withUserConfiguration(Ticker.class)
                         .withPropertyValues(AWAIT_TERMINATION)
