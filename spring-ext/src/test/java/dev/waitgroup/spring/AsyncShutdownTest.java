@@ -62,10 +62,9 @@ class AsyncShutdownTest extends StarterFixture {
               var closed = beginClosing(context, tasks);
               until(() -> refuses(tasks));
               TaskGroup late = context.getBean(AsyncCalls.class).late;
+              Calls.Work fifth = () -> lastOnce(() -> late.count() == 1);
               Calls.Work third =
-                  () ->
-                      TaskGroup.current()
-                          .execute("fourth", NEW_THREAD, () -> calls.fire(this::last));
+                  () -> TaskGroup.current().execute("fourth", NEW_THREAD, () -> calls.fire(fifth));
               calls
                   .promise(
                       () -> {

@@ -73,10 +73,14 @@ class DiscardedCallsTest extends StarterFixture {
   void poolBehindAWrapperDoesNotDelayTheClose() {
     pool.initialize();
     on(new DelegatingSecurityContextExecutor(pool))
+        .withPropertyValues("waitgroup.drain.grace=8s")
         .run(
             context -> {
+              // This leaves the heap no reason of its own to collect.
+              System.gc();
+              tasks.onShutdown(release::countDown);
               for (int i = 0; i < 10; i++) {
-                context.getBean(Calls.class).fire(() -> until(tasks::isShutdown));
+                context.getBean(Calls.class).fire(release::await);
               }
             });
     assertThat(tasks.isCancelled()).isFalse();
