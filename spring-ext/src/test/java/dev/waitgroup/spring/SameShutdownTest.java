@@ -8,6 +8,7 @@ import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BiConsumer;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.springframework.beans.factory.DisposableBean;
@@ -57,7 +58,7 @@ class SameShutdownTest {
 
   @Threads.OnEach
   void callsFromALowPhaseAndFromADestroyMethodAreAwaitedByTheExecutor(Threads threads) {
-    assertThat(callLate(threads, AWAIT_TERMINATION).finished)
+    assertThat(callLate(threads, SameShutdownTest::begin, AWAIT_TERMINATION).finished)
         .containsExactlyInAnyOrder("stopped as nobody", "destroyed as nobody");
   }
 
@@ -66,10 +67,9 @@ class SameShutdownTest {
     Run with =
         callLate(
             threads,
-            "spring.task.execution.pool.shutdown.accept-tasks-after-context-close=true",
-            "spring.task.execution.shutdown.await-termination=" + (threads == Threads.VIRTUAL),
-            "spring.task.execution.shutdown.await-termination-period=5m");
-    assertThat(with.answers).containsExactly("accepted", "accepted");
+            (run, name) -> run.ask(() -> run.calls.future(() -> name).get()),
+            "spring.task.execution.pool.shutdown.accept-tasks-after-context-close=true");
+    assertThat(with.answers).containsExactly("stopped", "destroyed");
   }
 
   @Threads.OnEach
@@ -122,15 +122,16 @@ class SameShutdownTest {
                     }));
   }
 
-  private static Run callLate(Threads threads, String... properties) {
+  private static Run callLate(Threads threads, BiConsumer<Run, String> call, String... properties) {
     return new Comparison(
             threads,
             (app, run) ->
                 app.withPropertyValues(properties)
-                    .withBean("low", Phase.class, () -> new Phase(0, () -> call(run, "stopped")))
+                    .withBean(
+                        "low", Phase.class, () -> new Phase(0, () -> call.accept(run, "stopped")))
                     .withBean(
                         DisposableBean.class,
-                        () -> () -> call(run, "destroyed"),
+                        () -> () -> call.accept(run, "destroyed"),
                         definition -> definition.setDependsOn("applicationTaskExecutor")))
         .play(run -> {});
   }
@@ -138,7 +139,7 @@ class SameShutdownTest {
   /**
    * Returns once the call has begun, since Spring does not await a thread that is just starting.
    */
-  private static void call(Run run, String name) throws InterruptedException {
+  private static void begin(Run run, String name) {
     CountDownLatch begun = new CountDownLatch(1);
     run.tell(
         () ->
@@ -148,7 +149,7 @@ class SameShutdownTest {
                   Calls.takeAMoment();
                   run.finish(name);
                 }));
-    assertThat(begun.await(10, TimeUnit.SECONDS)).isTrue();
+    Calls.unchecked(() -> assertThat(begun.await(10, TimeUnit.SECONDS)).isTrue());
   }
 
   record Order(String name) {}
