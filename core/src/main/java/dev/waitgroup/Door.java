@@ -1,54 +1,55 @@
 package dev.waitgroup;
 
-import java.util.List;
+import dev.waitgroup.internal.counting.Headcount;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.CopyOnWriteArrayList;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Whom a group that is shut down still lets in, and who wants to know when that ends. A view admits
- * while its sponsor is open, and every view does while a keeper is.
+ * Tells the waits of a view when it may have begun to refuse work: at shutdown and, for a task's
+ * follow-ups, when that task has gone or the group is cancelled. Whoever waits registers first and
+ * then checks for the event; whoever tells has first made the event true.
  */
 final class Door {
-  private final List<Member> keepers = new CopyOnWriteArrayList<>();
+  private final Headcount<?> headcount;
+  private final Signal shutDown = new Signal();
 
-  /** Each fires when its task has gone, or the group is cancelled. Used only after shutdown. */
-  private final Map<Member, Signal> closings = new ConcurrentHashMap<>();
+  /** Used only after shutdown. A task's end thus wakes only the waits of its own follow-ups. */
+  private final Map<Member, Signal> sponsors = new ConcurrentHashMap<>();
 
-  /** Fires when a group that was forewarned is shut down. */
-  final Signal refusal = new Signal();
-
-  void addKeeper(Member task) {
-    keepers.removeIf(Member::isGone);
-    keepers.add(task);
+  Door(Headcount<?> headcount) {
+    this.headcount = headcount;
   }
 
-  /** Returns a keeper that is still open, or null. */
-  @Nullable Member keeper() {
-    for (Member keeper : keepers) {
-      if (!keeper.isGone()) {
-        return keeper;
-      }
+  /** Runs the action at the next such event, or at once if the last has passed. */
+  Registration await(@Nullable Member sponsor, Runnable action) {
+    if (sponsor == null || !headcount.isShutDown()) {
+      Registration registration = shutDown.await(action);
+      tellIfShutDown();
+      return registration;
     }
-    return null;
+    Registration registration =
+        sponsors.computeIfAbsent(sponsor, key -> new Signal()).await(action);
+    if (headcount.refuses(sponsor)) {
+      tellOfEnd(sponsor);
+    }
+    return registration;
   }
 
-  /**
-   * The caller must then check that the event has not passed, and if it has, call {@link #left}.
-   */
-  Registration whenLeft(Member task, Runnable action) {
-    return closings.computeIfAbsent(task, key -> new Signal()).await(action);
-  }
-
-  void left(Member task) {
-    Signal closing = closings.isEmpty() ? null : closings.remove(task);
-    if (closing != null) {
-      closing.fire();
+  void tellIfShutDown() {
+    if (headcount.isShutDown()) {
+      shutDown.fire();
     }
   }
 
-  void slam() {
-    closings.keySet().forEach(this::left);
+  void tellOfEnd(Member task) {
+    Signal end = sponsors.isEmpty() ? null : sponsors.remove(task);
+    if (end != null) {
+      end.fire();
+    }
+  }
+
+  void tellOfCancellation() {
+    sponsors.keySet().forEach(this::tellOfEnd);
   }
 }

@@ -96,11 +96,8 @@ final class Supervisor {
 
   /** Counts and lists the task, unless it is too late. */
   boolean tryEnrol(Member task, @Nullable Member sponsor) {
-    for (Member patron = sponsor; !headcount.tryEnter(patron); ) {
-      patron = patronOf(sponsor);
-      if (patron == null) {
-        return false;
-      }
+    if (!headcount.tryEnter(sponsor)) {
+      return false;
     }
     task.startClock();
     roster.add(task);
@@ -115,54 +112,17 @@ final class Supervisor {
     roster.remove(task);
     Door known = headcount.leave() ? door : null;
     if (known != null) {
-      known.left(task);
+      known.tellOfEnd(task);
     }
   }
 
   boolean refuses(@Nullable Member sponsor) {
-    return headcount.isShutDown() && patronOf(sponsor) == null;
+    return headcount.refuses(sponsor);
   }
 
-  void keepOpenWhile(Member task) {
-    door().addKeeper(task);
-  }
-
-  /** Runs the action at the next event after which the view may refuse work, or at once. */
-  Registration whenMayRefuse(@Nullable Member sponsor, Runnable action) {
-    Member patron = headcount.isShutDown() ? patronOf(sponsor) : null;
-    if (patron == null) {
-      return forewarned ? onRefusal(action) : onShutdown(action);
-    }
-    Registration registration = door().whenLeft(patron, action);
-    if (patron.isGone() || isCancelled()) {
-      door().left(patron);
-    }
-    return registration;
-  }
-
-  private Registration onRefusal(Runnable action) {
-    Registration registration = door().refusal.await(action);
-    if (headcount.isShutDown()) {
-      door().refusal.fire();
-    }
-    return registration;
-  }
-
-  /** Returns an open task that gets a newcomer past the shutdown, or null. */
-  private @Nullable Member patronOf(@Nullable Member sponsor) {
-    if (headcount.isCancelled()) {
-      return null;
-    }
-    if (sponsor != null && !sponsor.isGone()) {
-      return sponsor;
-    }
-    Door known = door;
-    return known == null ? null : known.keeper();
-  }
-
-  private Door door() {
+  Door door() {
     if (door == null) {
-      DOOR.compareAndSet(this, null, new Door());
+      DOOR.compareAndSet(this, null, new Door(headcount));
     }
     return requireNonNull(door);
   }
@@ -232,12 +192,13 @@ final class Supervisor {
   }
 
   boolean hasShutdownActions() {
-    return forewarned || shutDown.isAwaited();
+    return door != null || shutDown.isAwaited();
   }
 
   void runShutdownActions() {
-    if (forewarned) {
-      door().refusal.fire();
+    Door known = door;
+    if (known != null) {
+      known.tellIfShutDown();
     }
     shutDown.fire();
   }
@@ -272,7 +233,7 @@ final class Supervisor {
       stopBody();
       Door known = door;
       if (known != null) {
-        known.slam();
+        known.tellOfCancellation();
       }
       runShutdownActions();
     } finally {

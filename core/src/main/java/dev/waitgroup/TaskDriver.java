@@ -30,13 +30,14 @@ import org.jspecify.annotations.Nullable;
  *   <li>Call {@link #end} when the work has really ended, or is certain never to begin.
  * </ol>
  *
- * <p>No method but {@link #call} blocks. The group calls back on any thread, and {@code stop} may
- * overlap any other step. What a callback throws goes to its thread's uncaught-exception handler.
+ * <p>No method but {@link #callAsTask} blocks. The group calls back on any thread, and {@code stop}
+ * may overlap any other step. What a callback throws goes to its thread's uncaught-exception
+ * handler.
  */
 public abstract class TaskDriver extends Driver {
   private static final Runnable NOBODY_ELSE = () -> {};
 
-  /** The task came in through {@link #watch}. */
+  /** The task came in through {@link #watchIn}. */
   private boolean watched;
 
   /** Null unless the task was admitted inside work that the library may interrupt. */
@@ -92,7 +93,7 @@ public abstract class TaskDriver extends Driver {
    * @return false if the group admits nothing more, which nobody hears of as a refusal
    * @throws IllegalStateException if this driver already has a task
    */
-  public final boolean watch(TaskGroup tasks, String name) {
+  public final boolean watchIn(TaskGroup tasks, String name) {
     watched = true;
     watched = tryEnrolQuietly(tasks.admission, name);
     return watched;
@@ -142,7 +143,7 @@ public abstract class TaskDriver extends Driver {
 
   /**
    * Runs blocking work on this thread as the task, so that {@link TaskGroup#current} works inside
-   * it and {@link #interrupt} reaches it. Call it once at most. It neither reports nor ends the
+   * it and {@link #interruptCall} reaches it. Call it once at most. It neither reports nor ends the
    * task.
    *
    * @param <T> the type of the result
@@ -150,7 +151,7 @@ public abstract class TaskDriver extends Driver {
    * @return what it returned
    * @throws Exception what it threw
    */
-  public final <T extends @Nullable Object> T call(Callable<T> work) throws Exception {
+  public final <T extends @Nullable Object> T callAsTask(Callable<T> work) throws Exception {
     var unused = task();
     ThreadRun run = ThreadRun.begin(this, /* onSubmitter= */ false);
     try {
@@ -168,24 +169,15 @@ public abstract class TaskDriver extends Driver {
   }
 
   /**
-   * Interrupts the work inside {@link #call}, now or when it begins. That happens once at most, and
-   * the interrupt is cleared when the call ends.
+   * Interrupts the work inside {@link #callAsTask}, now or when it begins. That happens once at
+   * most, and the interrupt is cleared when the call ends.
    */
-  public final void interrupt() {
+  public final void interruptCall() {
     interruptAsked = true;
     ThreadRun run = call;
     if (run != null) {
       run.interrupt();
     }
-  }
-
-  /**
-   * Until this task ends, lets the whole group admit tasks after a {@link TaskGroup#shutdown}, as
-   * it does follow-ups. So a drain can begin, and loops can hear of it, while those who feed the
-   * group finish.
-   */
-  public final void keepGroupOpen() {
-    group().keepOpenWhile(task());
   }
 
   /**

@@ -53,7 +53,7 @@ final class Vacancy extends CompletableFuture<Void> {
     Registration registration =
         isDone()
             ? null
-            : admission.supervisor().whenMayRefuse(admission.sponsor(), this::watchForRefusal);
+            : admission.supervisor().door().await(admission.sponsor(), this::watchForRefusal);
     var unused = handle((result, failure) -> leave(registration));
   }
 

@@ -179,7 +179,8 @@ class CutShortTest extends Fixture {
       assertThat(
               catchThrowable(
                   () ->
-                      assertThat(sharer == Sharer.CALL ? driver.call(rows) : rows.call()).isOne()))
+                      assertThat(sharer == Sharer.CALL ? driver.callAsTask(rows) : rows.call())
+                          .isOne()))
           .isNull();
       driver.end();
     }

@@ -3,9 +3,6 @@ package dev.waitgroup;
 import static dev.waitgroup.support.Scenarios.check;
 
 import dev.waitgroup.support.Races;
-import java.time.Duration;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.RejectedExecutionException;
@@ -191,25 +188,6 @@ public class EndingLincheckTest extends Races {
           scope.whenEnded(this::ended);
           check(heard.getSuppressed().length == 1);
         });
-  }
-
-  /** The task is listed as abandoned, or counted as failed, or both. */
-  @Race
-  public void drainReportAgainstAnEnd() {
-    TaskGroup service = TaskGroup.create(failure -> {});
-    Task task = service.enter("task");
-    List<Runnable> alarms = new ArrayList<>();
-    var report =
-        service.drainAsync(
-            Duration.ZERO,
-            Duration.ZERO,
-            (delay, alarm) -> {
-              alarms.add(alarm);
-              return () -> true;
-            });
-    alarms.get(0).run();
-    race(alarms.get(1), () -> task.fail(boom));
-    then(() -> check(report.getNow(null).failed() + report.getNow(null).abandoned().size() > 0));
   }
 
   @Race

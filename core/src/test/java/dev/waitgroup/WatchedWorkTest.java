@@ -13,7 +13,8 @@ class WatchedWorkTest extends Fixture {
   @Test
   void failureIsCountedButReachesNeitherTheHandlerNorTheOtherTasks() {
     TaskDriver other = newDriver();
-    assertThat(driver.watch(listenTo(failFast), "a") && other.watch(listenTo(tasks), "b")).isTrue();
+    assertThat(driver.watchIn(listenTo(failFast), "a") && other.watchIn(listenTo(tasks), "b"))
+        .isTrue();
     for (TaskDriver each : List.of(driver, other)) {
       each.report(boom, false, null);
       each.end();
@@ -29,21 +30,21 @@ class WatchedWorkTest extends Fixture {
   void isUnderNoLimitAndNeverRefused() {
     TaskGroup full = listenTo(tasks).limitedTo(1, 0);
     full.enter("holder");
-    assertThat(newDriver().watch(full, "watched")).isTrue();
+    assertThat(newDriver().watchIn(full, "watched")).isTrue();
     tasks.shutdown();
-    assertThat(driver.watch(tasks, "late")).isFalse();
+    assertThat(driver.watchIn(tasks, "late")).isFalse();
     assertThat(ended).isEmpty();
-    assertThat(driver.watch(failFast, "elsewhere")).isTrue();
+    assertThat(driver.watchIn(failFast, "elsewhere")).isTrue();
   }
 
   @Test
   void callRunsAsTheTaskAndIsInterruptedOnlyOnRequest() throws Exception {
-    driver.watch(tasks, "task");
-    driver.call(
+    driver.watchIn(tasks, "task");
+    driver.callAsTask(
         () -> {
           TaskGroup.current().cancel();
           events.add("after the cancel: " + Thread.interrupted());
-          driver.interrupt();
+          driver.interruptCall();
           return events.add("on request: " + Thread.currentThread().isInterrupted());
         });
     assertThat(events).containsExactly("after the cancel: false", "on request: true");
@@ -53,33 +54,9 @@ class WatchedWorkTest extends Fixture {
 
   @Test
   void interruptThatComesFirstWaitsForTheCall() throws Exception {
-    driver.watch(tasks, "task");
-    driver.interrupt();
-    assertThat(driver.call(Thread::interrupted)).isTrue();
-  }
-
-  @Test
-  void keeperLetsEveryoneInUntilItEndsThoughLoopsHaveHeard() {
-    TaskGroup one = tasks.limitedTo(1);
-    driver.watch(tasks, "feeders");
-    driver.keepGroupOpen();
-    tasks.onShutdown(() -> events.add("heard"));
-    tasks.shutdown();
-    assertThat(one.tryEnter("fed")).isNotNull();
-    var vacant = one.whenVacant();
-    assertThat(vacant).isNotDone();
-    driver.end();
-    assertThat(tasks.tryEnter("late")).isNull();
-    assertThat(vacant).isCompleted();
-    assertThat(events).containsExactly("heard");
-  }
-
-  @Test
-  void keeperLetsNobodyPastACancel() {
-    driver.watch(tasks, "feeders");
-    driver.keepGroupOpen();
-    tasks.cancel();
-    assertThat(tasks.tryEnter("late")).isNull();
+    driver.watchIn(tasks, "task");
+    driver.interruptCall();
+    assertThat(driver.callAsTask(Thread::interrupted)).isTrue();
   }
 
   private static TaskDriver newDriver() {

@@ -51,7 +51,12 @@ public abstract class Races {
     options.addGuarantee(forClasses(Races.class.getName()).methods("judge").ignore());
     // These share no state, so a switch inside them would show nothing new.
     options.addGuarantee(
-        forClasses("dev.waitgroup.Causes", "dev.waitgroup.Names", "dev.waitgroup.Repeats")
+        forClasses(
+                "dev.waitgroup.Causes",
+                "dev.waitgroup.Names",
+                "dev.waitgroup.Repeats",
+                "dev.waitgroup.RunningTask",
+                "dev.waitgroup.DrainReport")
             .allMethods()
             .ignore());
     // Lincheck takes this queue's nested loops for a spin.

@@ -115,7 +115,7 @@ final class AsyncCall extends TaskDriver {
     }
     thread = Thread.currentThread();
     try {
-      return runAs(this, () -> call(work));
+      return runAs(this, () -> callAsTask(work));
     } finally {
       Future<?> result = future.get();
       askedToStop = interrupted || (result != null && result.isCancelled());
@@ -205,7 +205,7 @@ final class AsyncCall extends TaskDriver {
   protected void stop() {
     if (!spared) {
       interrupted = true;
-      interrupt();
+      interruptCall();
     }
   }
 }

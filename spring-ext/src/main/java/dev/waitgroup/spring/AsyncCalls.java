@@ -70,12 +70,12 @@ final class AsyncCalls implements SmartInitializingSingleton, DisposableBean {
 
   void count(AsyncCall call, Origin origin) {
     unfinished.add(call);
-    if (!call.watch(usual(), NAME) && !call.watch(late, NAME) && !followUp(call, origin)) {
+    if (!call.watchIn(usual(), NAME) && !call.watchIn(late, NAME) && !followUp(call, origin)) {
       // So TaskGroup.current() works in the call, and refuses what nobody would wait for.
       TaskGroup own = TaskGroup.create();
       failures.watch(LATE, own);
       call.spare();
-      call.watch(own, NAME);
+      call.watchIn(own, NAME);
       own.cancel();
     }
   }
@@ -138,11 +138,12 @@ final class AsyncCalls implements SmartInitializingSingleton, DisposableBean {
 
   private boolean followUp(AsyncCall call, Origin origin) {
     if (origin.followUps() != null) {
-      return call.watch(origin.followUps(), NAME);
+      return call.watchIn(origin.followUps(), NAME);
     }
     // A stage that depends on a call's future runs on its thread, just after the call itself.
     return unfinished.stream()
-        .anyMatch(other -> other.hasRunOn(origin.thread()) && call.watch(other.followUps(), NAME));
+        .anyMatch(
+            other -> other.hasRunOn(origin.thread()) && call.watchIn(other.followUps(), NAME));
   }
 
   private @Nullable TaskGroup lateFollowUps() {

@@ -4,6 +4,7 @@ import static dev.waitgroup.internal.limiting.BudgetLincheckTest.checkWhole;
 import static dev.waitgroup.support.Scenarios.check;
 
 import dev.waitgroup.internal.limiting.BudgetLincheckTest.Counted;
+import dev.waitgroup.internal.threads.Errand;
 import dev.waitgroup.support.Races;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Tag;
@@ -79,7 +80,9 @@ public class StarterLincheckTest extends Races {
   public void secondTryAgainstItsOwnEnd() {
     Claim refused = claim(one);
     check(refused.slot.tryTake());
-    race(() -> refused.slot.startAgain(refused.start), refused::leave);
+    // A start that fails never says that it has started.
+    Errand failing = new Counted();
+    race(() -> refused.slot.startAgain(failing), refused::leave);
     then(() -> checkWhole(one));
   }
 
