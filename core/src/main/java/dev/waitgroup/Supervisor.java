@@ -74,6 +74,9 @@ final class Supervisor {
 
   private volatile @Nullable Reason reason;
 
+  /** The group says that it is shut down, though it may still admit. */
+  private volatile boolean forewarned;
+
   /** Null until someone needs it, which most groups never do. */
   private volatile @Nullable Door door;
 
@@ -93,11 +96,8 @@ final class Supervisor {
 
   /** Counts and lists the task, unless it is too late. */
   boolean tryEnrol(Member task, @Nullable Member sponsor) {
-    for (Member patron = sponsor; !headcount.tryEnter(patron); ) {
-      patron = patronOf(sponsor);
-      if (patron == null) {
-        return false;
-      }
+    if (!headcount.tryEnter(sponsor)) {
+      return false;
     }
     task.startClock();
     roster.add(task);
@@ -112,46 +112,17 @@ final class Supervisor {
     roster.remove(task);
     Door known = headcount.leave() ? door : null;
     if (known != null) {
-      known.left(task);
+      known.tellOfEnd(task);
     }
   }
 
   boolean refuses(@Nullable Member sponsor) {
-    return headcount.isShutDown() && patronOf(sponsor) == null;
+    return headcount.refuses(sponsor);
   }
 
-  void keepOpenWhile(Member task) {
-    door().addKeeper(task);
-  }
-
-  /** Runs the action at the next event after which the view may refuse work, or at once. */
-  Registration whenMayRefuse(@Nullable Member sponsor, Runnable action) {
-    Member patron = headcount.isShutDown() ? patronOf(sponsor) : null;
-    if (patron == null) {
-      return onShutdown(action);
-    }
-    Registration registration = door().whenLeft(patron, action);
-    if (patron.isGone() || isCancelled()) {
-      door().left(patron);
-    }
-    return registration;
-  }
-
-  /** Returns an open task that gets a newcomer past the shutdown, or null. */
-  private @Nullable Member patronOf(@Nullable Member sponsor) {
-    if (headcount.isCancelled()) {
-      return null;
-    }
-    if (sponsor != null && !sponsor.isGone()) {
-      return sponsor;
-    }
-    Door known = door;
-    return known == null ? null : known.keeper();
-  }
-
-  private Door door() {
+  Door door() {
     if (door == null) {
-      DOOR.compareAndSet(this, null, new Door());
+      DOOR.compareAndSet(this, null, new Door(headcount));
     }
     return requireNonNull(door);
   }
@@ -191,7 +162,13 @@ final class Supervisor {
   // Shutting down.
 
   boolean isShutDown() {
-    return headcount.isShutDown();
+    return forewarned || headcount.isShutDown();
+  }
+
+  /** Shows the group as shut down, and goes on admitting. Returns what runs the actions. */
+  Runnable forewarn() {
+    forewarned = true;
+    return shutDown::fire;
   }
 
   void shutDown() {
@@ -215,16 +192,20 @@ final class Supervisor {
   }
 
   boolean hasShutdownActions() {
-    return shutDown.isAwaited();
+    return door != null || shutDown.isAwaited();
   }
 
   void runShutdownActions() {
+    Door known = door;
+    if (known != null) {
+      known.tellIfShutDown();
+    }
     shutDown.fire();
   }
 
   Registration onShutdown(Runnable action) {
     Registration registration = shutDown.await(action);
-    if (headcount.isShutDown()) {
+    if (isShutDown()) {
       shutDown.fire();
     }
     return registration;
@@ -252,7 +233,7 @@ final class Supervisor {
       stopBody();
       Door known = door;
       if (known != null) {
-        known.slam();
+        known.tellOfCancellation();
       }
       runShutdownActions();
     } finally {
