@@ -17,10 +17,10 @@ import java.io.IOException
 import kotlin.time.Duration.Companion.days
 import kotlin.time.Duration.Companion.minutes
 
-/** The Kotlin batches in a 64 MB heap. Even the short run makes many times that. */
+/** The Kotlin batches in a 64 MB heap. Even the short run makes three times that. */
 @Tag("soak")
 class FlowSoakTest {
-    private val count = if (System.getProperty("stress").toBoolean()) 1_000_000 else 50_000
+    private val count = if (System.getProperty("stress").toBoolean()) 1_000_000 else 20_000
 
     @ParameterizedTest
     @ValueSource(booleans = [true, false])

@@ -187,6 +187,16 @@ class TaskScopeLincheckTest {
     private companion object {
         /** Steps of kotlinx.coroutines that run neither a body nor a handler of the scope. */
         val JOB_STEPS = setOf("initParentJob", "isActive", "isCancelled", "initCancellability", "getResult")
-        val LOOK_UPS = setOf("newCoroutineContext", "plus", "fold", "minusKey", "getJob", "recoverStackTrace", "threadContextElements", "updateThreadContext", "restoreThreadContext")
+        val LOOK_UPS = setOf(
+            "newCoroutineContext",
+            "plus",
+            "fold",
+            "minusKey",
+            "getJob",
+            "recoverStackTrace",
+            "threadContextElements",
+            "updateThreadContext",
+            "restoreThreadContext",
+        )
     }
 }

@@ -69,9 +69,10 @@ public fun <T> CoroutineScope.async(
 public suspend fun <T> TaskGroup.withTask(name: String, block: suspend CoroutineScope.() -> T): T =
     nestedUntilSuspended {
         // Like a lazy coroutine, it asks for its turn from its body.
-        val task = CoroutineTask(CoroutineStart.LAZY, coroutineContext[Job])
+        val task = CoroutineTask(this, CoroutineStart.LAZY, coroutineContext[Job])
         task.admit(this, name)
         val result = runCatching { withContext(task) { task.runInPlace(this, block) } }
+        result.onFailure { task.readWithCrowd(it) }
         task(result.exceptionOrNull())
         result.getOrThrow()
     }
@@ -93,7 +94,7 @@ private inline fun <J : Job> TaskGroup.admit(
     parent: Job?,
     create: (CoroutineTask, CoroutineStart) -> J,
 ): J = nested {
-    val task = CoroutineTask(start, parent)
+    val task = CoroutineTask(this, start, parent)
     task.admit(this, name)
     val job = try {
         create(task, task.builderMode)

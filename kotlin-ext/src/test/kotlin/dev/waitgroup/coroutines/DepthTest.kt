@@ -1,6 +1,8 @@
 package dev.waitgroup.coroutines
 
+import com.sun.management.ThreadMXBean
 import dev.waitgroup.TaskGroup
+import dev.waitgroup.WaitGroup
 import kotlinx.coroutines.CancellationException
 import kotlinx.coroutines.CompletableDeferred
 import kotlinx.coroutines.CoroutineScope
@@ -16,20 +18,24 @@ import kotlinx.coroutines.runBlocking
 import kotlinx.coroutines.test.runCurrent
 import kotlinx.coroutines.test.runTest
 import org.assertj.core.api.Assertions.assertThat
-import org.junit.jupiter.api.Tag
 import org.junit.jupiter.api.Test
 import org.junit.jupiter.api.extension.RegisterExtension
 import org.junit.jupiter.params.ParameterizedTest
 import org.junit.jupiter.params.provider.EnumSource
 import java.io.Closeable
 import java.io.IOException
+import java.lang.management.ManagementFactory
 import java.util.concurrent.CompletableFuture
+import java.util.concurrent.atomic.AtomicInteger
 
 /** Long chains, errors of the machine, and many failures at once. */
-@Tag("newest")
 @OptIn(ExperimentalCoroutinesApi::class)
 class DepthTest {
     enum class Builder { LAUNCH, ASYNC, WITH_TASK, SCOPE }
+
+    private class Traceless : IOException() {
+        override fun fillInStackTrace() = this
+    }
 
     @RegisterExtension
     private val log = Log()
@@ -82,35 +88,30 @@ class DepthTest {
         }
         val result = CompletableFuture<Throwable>()
         val recursion = Runnable { result.complete(thrownBy { runBlocking { taskScope { recurse(it) } } }) }
-        Thread(null, recursion, "small stack", 256 * 1024).apply { isDaemon = true }.start()
+        Thread(null, recursion, "recursion", 1024 * 1024).apply { isDaemon = true }.start()
         assertThat(result.get().root()).isInstanceOf(StackOverflowError::class.java)
     }
 
-    /** Every reading of an exception asks for its cause, so this counts work without a clock. */
+    /** Each reading of the shared exception copies its list, so the bytes show the work without a clock. */
+    @ParameterizedTest
+    @EnumSource(names = ["LAUNCH", "WITH_TASK"])
+    fun `ten times the failed clean-ups under one cancelled parent are ten times the work`(builder: Builder) = runTest {
+        val threads = ManagementFactory.getThreadMXBean() as ThreadMXBean
+        suspend fun bytesFor(count: Int): Long {
+            val before = threads.currentThreadAllocatedBytes
+            assertThat(failCleanUps(builder, count)).isEqualTo(count)
+            return threads.currentThreadAllocatedBytes - before
+        }
+        val few = bytesFor(400)
+        assertThat(bytesFor(4_000)).isLessThan(13 * few)
+    }
+
     @ParameterizedTest
     @EnumSource
-    fun `ten times the failed clean-ups under one cancelled parent are ten times the work`(builder: Builder) = runTest {
-        suspend fun readings(count: Int): Int {
-            var readings = 0
-            class Counted : IOException() {
-                override val cause: Throwable? get() = null.also { readings++ }
-            }
-            log.records.clear()
-            val tasks = TaskGroup.create()
-            val parent = launch {
-                repeat(count) { start(builder, tasks) { Closeable { throw Counted() }.use { awaitCancellation() } } }
-            }
-            runCurrent()
-            // It has a field, so it is never copied, and all share it.
-            parent.cancel(object : CancellationException() {
-                val owner = parent
-            })
-            parent.join()
-            assertThat(log.records).hasSize(count)
-            return readings
+    fun `each of many failed clean-ups is heard once, on several threads`(builder: Builder) =
+        runBlocking<Unit>(Dispatchers.Default) {
+            assertThat(failCleanUps(builder, 400)).isEqualTo(400)
         }
-        assertThat(readings(500)).isLessThanOrEqualTo(11 * readings(50))
-    }
 
     @Test
     fun `clean-up errors under a parent that failed are each heard once`() = runTest {
@@ -125,6 +126,30 @@ class DepthTest {
             }
         }
         assertThat(log.roots()).containsExactlyInAnyOrder("0", "1", "2")
+    }
+
+    /** Returns how many errors had been heard of when their cancelled parent completed. */
+    private suspend fun CoroutineScope.failCleanUps(builder: Builder, count: Int): Int {
+        val heard = AtomicInteger()
+        val tasks = TaskGroup.create { heard.incrementAndGet() }
+        val started = WaitGroup(count)
+        val parent = launch {
+            repeat(count) {
+                start(builder, tasks) {
+                    Closeable { throw Traceless() }.use {
+                        started.done()
+                        awaitCancellation()
+                    }
+                }
+            }
+        }
+        started.await()
+        // It has a field, so it is never copied, and all share it.
+        parent.cancel(object : CancellationException() {
+            val owner = parent
+        })
+        parent.join()
+        return heard.get() + log.records.size
     }
 
     private fun CoroutineScope.start(builder: Builder, tasks: TaskGroup, block: suspend CoroutineScope.() -> Unit) =

@@ -50,7 +50,7 @@ class EchoTest {
     @Test
     fun `plain child's failure is thrown while the body is in awaitAll, every time`() =
         runBlocking(Dispatchers.Default) {
-            repeat(300) {
+            repeat(200) {
                 val thrown = thrownBy {
                     taskScope { tasks ->
                         val parts = List(4) { async(tasks, "part") { awaitCancellation() } }

@@ -1,6 +1,7 @@
 package dev.waitgroup.coroutines.internal
 
 import dev.waitgroup.EndedTask.Outcome
+import dev.waitgroup.TaskGroup
 import kotlinx.coroutines.CancellationException
 import kotlinx.coroutines.CoroutineScope
 import kotlinx.coroutines.CoroutineStart
@@ -11,13 +12,17 @@ import kotlinx.coroutines.job
  * A coroutine as a task: runs its block, and tells the group how that ended. It is also the job's
  * completion handler. [TurnTaker] has the steps before the block.
  *
+ * @param tasks the group, or the view of it, that admits the task
  * @param parent the job that the coroutine will be a child of
  */
-internal class CoroutineTask(startMode: CoroutineStart, parent: Job?) :
+internal class CoroutineTask(private val tasks: TaskGroup, startMode: CoroutineStart, parent: Job?) :
     TurnTaker(startMode),
     CurrentGroup,
     (Throwable?) -> Unit {
     private val isOrphan = parent != null && parent.hasDied()
+
+    /** Null unless the task's cancellation is one that very many share. */
+    private var crowd: Crowd? = null
 
     /** The body of `withTask`, whose caller hears nothing until the task has ended. */
     suspend fun <T> runInPlace(scope: CoroutineScope, block: suspend CoroutineScope.() -> T): T =
@@ -38,13 +43,14 @@ internal class CoroutineTask(startMode: CoroutineStart, parent: Job?) :
             }
             self.outlastChildren()
         }
+        if (self.isCancelled || result.isFailure) readWithCrowd(self.cancellation())
         leaveRoom()
         return result.getOrThrow()
     }
 
     /** The job has completed, its children included. */
     override fun invoke(cause: Throwable?) {
-        if (cause != null) report(cause, cause is CancellationException && !isAccident(cause), USUAL_PATH)
+        if (cause != null) tell(cause, asked = cause is CancellationException && !isAccident(cause))
         end()
     }
 
@@ -65,11 +71,21 @@ internal class CoroutineTask(startMode: CoroutineStart, parent: Job?) :
     fun reportEarly(self: Job, thrown: Throwable): Throwable {
         val ending = if (passesOnAFailure(self, thrown)) CancellationException("its parent failed", thrown) else thrown
         val asked = self.stopRequest() != null && !isAccident(ending)
-        val outcome = report(ending, asked, USUAL_PATH)
+        if (asked) crowd = Crowd.of(ending)
+        val outcome = tell(ending, asked)
         // An answer in any other form would fail the parent.
         val isAnswer = (asked || isGroupCancelled) && outcome == Outcome.CANCELLED && ending !is CancellationException
         return if (isAnswer) cancellation().apply { addSuppressed(ending) } else ending
     }
+
+    /** Follows the end of the block and its children, and comes before [invoke]. */
+    suspend fun readWithCrowd(cause: Throwable?) {
+        if (crowd == null && cause != null && !isAccident(cause)) crowd = Crowd.of(cause)
+        crowd?.shareReading(tasks) { report(it, true, USUAL_PATH) }
+    }
+
+    private fun tell(thrown: Throwable, asked: Boolean) =
+        report(thrown.takeUnless { asked && crowd?.isOf(it) == true }, asked, USUAL_PATH)
 
     /** True if the block only awaited a plain coroutine whose failure has already stopped the scope. */
     private fun passesOnAFailure(self: Job, thrown: Throwable) =

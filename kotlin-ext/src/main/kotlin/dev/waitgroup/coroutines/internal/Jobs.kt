@@ -51,7 +51,7 @@ private fun Job.lineage() = generateSequence(this) { it.parent }
 
 private fun Throwable.chain() = generateSequence(this) { it.cause }.take(MAX_CAUSES)
 
-private fun Job.cancellation(): CancellationException? =
+internal fun Job.cancellation(): CancellationException? =
     if (isCancelled) runCatching { ensureActive() }.exceptionOrNull() as? CancellationException else null
 
 /** A collector that leaves cancels the channel first, and only then the producer. */

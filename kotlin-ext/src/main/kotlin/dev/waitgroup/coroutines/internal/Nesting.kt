@@ -6,9 +6,11 @@ import kotlin.coroutines.intrinsics.suspendCoroutineUninterceptedOrReturn
 // Counts the tasks and scopes that one thread has begun inside one another. Ending one takes some
 // stack, so endless recursion must overflow before the next begins, and not halfway through a step.
 
-/** Less than this is no recursion, and is spared the probe. */
-private const val DEEP = 16
-private const val PROBE_FRAMES = 1_000
+/** Less than this is ordinary nesting, and is spared the probe. */
+private const val DEEP = 128
+
+/** About 100 KB once compiled, as the first failure also has classes to load. */
+private const val PROBE_FRAMES = 2_000
 
 /** An array, since a class of ours would keep our class loader alive in every thread. */
 private val DEPTH = ThreadLocal.withInitial { IntArray(1) }

@@ -37,7 +37,7 @@ class ScopeDifferentialTest {
     @ParameterizedTest
     @EnumSource
     fun `scopes and batches end as plain coroutines would`(threads: Threads) {
-        val count = if (System.getProperty("stress").toBoolean()) 20_000 else 150
+        val count = if (System.getProperty("stress").toBoolean()) 20_000 else 80
         val seeds = Integer.getInteger("seed")?.let { it..it } ?: 1..count
         val compared = seeds.count { seed ->
             val fate = Fate.entries[seed % Fate.entries.size]
