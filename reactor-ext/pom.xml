@@ -46,7 +46,7 @@
       <groupId>io.micrometer</groupId>
       <artifactId>context-propagation</artifactId>
       <version>1.1.2</version>
-      <scope>test</scope>
+      <optional>true</optional>
     </dependency>
     <dependency>
       <groupId>org.reactivestreams</groupId>

@@ -52,7 +52,8 @@ record Admission(Supervisor supervisor, @Nullable Member sponsor, @Nullable Budg
 
   private RejectedExecutionException refuse(String name, String reason) {
     var refusal =
-        new TaskRefusedException(supervisor, name, reason, supervisor.causeOfCancellation());
+        new TaskRefusedException(
+            supervisor, name, reason, refusesAll(), supervisor.causeOfCancellation());
     supervisor.audience.tellListeners(name, Ending.refused(refusal), Duration.ZERO);
     return refusal;
   }

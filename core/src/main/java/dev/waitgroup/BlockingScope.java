@@ -1,5 +1,7 @@
 package dev.waitgroup;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.waitgroup.internal.threads.Deadlines;
 import dev.waitgroup.internal.threads.Headroom;
 import dev.waitgroup.internal.threads.ThreadRun;
@@ -25,8 +27,10 @@ final class BlockingScope<T extends @Nullable Object> extends ScopeDriver {
   @Override
   protected void stopBody() {
     stopped = true;
-    // It is lost anyway, and may be what has filled the heap.
-    result = null;
+    if (requireNonNull(supervisor().failures).hasAny()) {
+      // It is lost anyway, and may be what has filled the heap.
+      result = null;
+    }
     ThreadRun body = run;
     if (body != null) {
       body.interrupt();

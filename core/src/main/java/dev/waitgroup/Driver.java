@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import dev.waitgroup.internal.limiting.Slot;
 import dev.waitgroup.internal.threads.Headroom;
 import dev.waitgroup.internal.threads.ThreadRun;
-import java.util.concurrent.CancellationException;
 import java.util.concurrent.RejectedExecutionException;
 import org.jspecify.annotations.Nullable;
 
@@ -88,10 +87,5 @@ abstract class Driver extends Stoppable {
     return thrown != null
         && !(thrown instanceof VirtualMachineError)
         && Causes.tookInterrupt(thrown);
-  }
-
-  /** What work is taken to have thrown that may have stopped early for another's interrupt. */
-  static CancellationException cutShort() {
-    return new CancellationException("the work shared its thread with a task that was interrupted");
   }
 }

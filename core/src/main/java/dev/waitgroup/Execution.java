@@ -22,6 +22,8 @@ final class Execution<T extends @Nullable Object> extends Submission<T> {
   /** The executor has been offered the job, and has not refused it. */
   private boolean handedOver;
 
+  private boolean hasRun;
+
   /** Null unless the work is running. */
   private volatile @Nullable ThreadRun running;
 
@@ -36,10 +38,7 @@ final class Execution<T extends @Nullable Object> extends Submission<T> {
     try {
       handToExecutor();
     } catch (Throwable refusal) {
-      Slot slot = task().slot;
-      if (slot != null && isUnstarted() && slot.retries().mayHelp(executor, refusal)) {
-        // The submitter must not block, so the task waits for its predecessor's worker.
-        defer(slot::startAgain);
+      if (leaveToStarter(refusal)) {
         return;
       }
       if (drop()) {
@@ -51,9 +50,18 @@ final class Execution<T extends @Nullable Object> extends Submission<T> {
 
   @Override
   void startLater() {
+    Slot slot = requireNonNull(task().slot);
+    boolean mayBlock = !slot.isSolo();
     try {
-      requireNonNull(task().slot).retries().insist(executor, this::offerIfWanted);
+      if (mayBlock) {
+        slot.retries().insist(executor, this::offerIfWanted);
+      } else {
+        offerIfWanted();
+      }
     } catch (Throwable refusal) {
+      if (!mayBlock && leaveToStarter(refusal)) {
+        return;
+      }
       // The submitter is no longer there to be told. The refusal of dropped work is no news.
       if (alwaysRuns || !(refusal instanceof RejectedExecutionException)) {
         startFailed(refusal);
@@ -62,6 +70,17 @@ final class Execution<T extends @Nullable Object> extends Submission<T> {
       }
     }
     started();
+  }
+
+  /** This thread must not block, so the starter waits for the predecessor's worker, if any. */
+  private boolean leaveToStarter(Throwable refusal) {
+    Slot slot = task().slot;
+    if (slot == null || !isUnstarted() || !slot.retries().mayHelp(executor, refusal)) {
+      return false;
+    }
+    slot.started();
+    defer(slot::startAgain);
+    return true;
   }
 
   /** After a cancellation, the group's stop is on its way. */
@@ -143,7 +162,11 @@ final class Execution<T extends @Nullable Object> extends Submission<T> {
   @Override
   void beforeClose() {
     Slot slot = task().slot;
-    if (slot != null && handedOver && submitter != Thread.currentThread() && !slot.isSolo()) {
+    // A solo thread that ran the job itself is no worker on its way back.
+    if (slot != null
+        && handedOver
+        && submitter != Thread.currentThread()
+        && !(hasRun && slot.isSolo())) {
       slot.retries().workerEnded(executor);
     }
   }
@@ -177,6 +200,7 @@ final class Execution<T extends @Nullable Object> extends Submission<T> {
     T result = null;
     Throwable thrown = null;
     try {
+      hasRun = true;
       started();
       running = run;
       if (isInterruptAsked() || (alwaysRuns && group().isCancelled())) {

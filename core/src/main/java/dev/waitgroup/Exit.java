@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.waitgroup.EndedTask.Outcome;
 import dev.waitgroup.internal.limiting.Slot;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
@@ -57,6 +58,11 @@ final class Exit {
     return ending;
   }
 
+  /** What work is taken to have thrown that may have stopped early for another's interrupt. */
+  static CancellationException cutShort() {
+    return new CancellationException("the work shared its thread with a task that was interrupted");
+  }
+
   /** Reports an ending and closes, in one step. */
   static void closeWith(Supervisor group, Member task, Ending ending) {
     if (Member.isClosing(task.beginClosing())) {
@@ -71,6 +77,9 @@ final class Exit {
   }
 
   static void close(Supervisor group, Member task) {
+    if (task.wasCutShort() && !group.isCancelled()) {
+      report(group, task, judge(group, task, cutShort(), false), null);
+    }
     TaskState before = task.beginClosing();
     if (before instanceof Ending reported) {
       try {
@@ -148,9 +157,13 @@ final class Exit {
     return ending.failure() != null && group.failures != null && !ending.contained();
   }
 
-  /** The slot is free before a wait can end, and the next task starts after this one has gone. */
+  /**
+   * The slot is free before a wait can end, and this thread starts no task before this one has
+   * gone.
+   */
   private static void leave(Supervisor group, Member task, Ending ending) {
     Slot slot = task.slot;
+    boolean handedOver = false;
     try {
       if (group.audience.hasListeners()) {
         if (slot != null) {
@@ -160,12 +173,15 @@ final class Exit {
       }
       if (slot != null) {
         slot.release();
+        task.finishClosing();
+        // What waits for this group's zero must not hold up another group that shares the limit.
+        handedOver = slot.handOverToStarter();
       }
     } finally {
       task.finishClosing();
       group.dismiss(task);
     }
-    if (slot != null) {
+    if (slot != null && !handedOver) {
       slot.handOver();
     }
   }

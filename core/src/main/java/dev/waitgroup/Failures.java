@@ -43,6 +43,11 @@ final class Failures {
     lastResort = cause;
   }
 
+  /** Allocates nothing. */
+  boolean hasAny() {
+    return lastResort != null || !requireNonNull(kept.get()).isEmpty();
+  }
+
   /** Returns a filter that knows the failures so far. */
   Repeats repeats() {
     return repeatsOf(all());

@@ -8,6 +8,7 @@ import dev.waitgroup.internal.limiting.Slot;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.time.Duration;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** One task as its group sees it: a name, an age, perhaps a slot, and a {@link TaskState}. */
@@ -24,6 +25,9 @@ class Member extends RosterEntry {
   private long admittedAt;
 
   private volatile TaskState state;
+
+  /** Null unless the work may share its thread with a task or scope that the library interrupts. */
+  @Nullable BooleanSupplier sharedAnInterrupt;
 
   @SuppressWarnings("NullAway.Init") // The handle sets the state.
   Member(String name, TaskState initial) {
@@ -75,9 +79,12 @@ class Member extends RosterEntry {
     return wasAdded();
   }
 
-  final boolean hasEnding() {
-    TaskState seen = state;
-    return seen instanceof Ending || isClosing(seen);
+  /** Says whether work that has reported nothing could see an interrupt meant for another. */
+  final boolean wasCutShort() {
+    BooleanSupplier shared = sharedAnInterrupt;
+    return shared != null
+        && shared.getAsBoolean()
+        && !(state instanceof Ending || isClosing(state));
   }
 
   /** Offers the task an ending ahead of its close. Returns the state before. */
@@ -104,6 +111,7 @@ class Member extends RosterEntry {
 
   /** Needs no fence: the atomic steps that follow publish it. */
   final void finishClosing() {
+    sharedAnInterrupt = null;
     STATE.setRelease(this, Phase.CLOSED);
   }
 

@@ -26,9 +26,6 @@ final class StageTask<T extends @Nullable Object> extends Submission<T> {
   private @Nullable Throwable thrown;
   private boolean inDoubt;
 
-  /** Only the starter uses this. */
-  private boolean sharedAnInterrupt;
-
   private boolean heldForGroup;
 
   StageTask(Callable<? extends CompletionStage<T>> start) {
@@ -90,6 +87,8 @@ final class StageTask<T extends @Nullable Object> extends Submission<T> {
   @SuppressWarnings("unchecked") // The constructor queued such a Callable.
   private CompletionStage<T> create(Callable<?> start) throws Exception {
     ThreadRun run = ThreadRun.begin(this, /* onSubmitter= */ true);
+    // A start does not block, so a task that has been cancelled can still make one as it cleans up.
+    run.spare();
     Throwable failure = null;
     try {
       return (CompletionStage<T>) requireNonNull(start.call(), "start returned null");
@@ -98,7 +97,7 @@ final class StageTask<T extends @Nullable Object> extends Submission<T> {
       throw e;
     } finally {
       run.end(tookInterrupt(failure));
-      sharedAnInterrupt = run.sharedAnInterrupt();
+      inDoubt = run.sharedAnInterrupt();
       run.leave();
       started();
     }
@@ -118,8 +117,7 @@ final class StageTask<T extends @Nullable Object> extends Submission<T> {
     thrown = failure == null ? null : Causes.unwrap(failure);
     cancellable = null;
     if (starter == Thread.currentThread()) {
-      // A stage that is complete at once did its work on this thread.
-      inDoubt = sharedAnInterrupt && failure == null;
+
       release();
     } else {
       // Our future may be the stage of another task, and so on.
@@ -131,7 +129,7 @@ final class StageTask<T extends @Nullable Object> extends Submission<T> {
     if (holds.decrementAndGet() > 0) {
       return;
     }
-    if (inDoubt) {
+    if (inDoubt && thrown == null) {
       finishInDoubt();
     } else {
       finish(result, thrown);

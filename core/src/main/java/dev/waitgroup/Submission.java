@@ -94,6 +94,11 @@ abstract class Submission<T extends @Nullable Object> extends Driver {
           }
 
           @Override
+          public boolean isStart() {
+            return true;
+          }
+
+          @Override
           public void runWithoutThread(Throwable cause) {
             failUnstarted(cause);
           }
@@ -224,11 +229,15 @@ abstract class Submission<T extends @Nullable Object> extends Driver {
 
   /** Finishes work that returned, though another's interrupt may have cut it short. */
   final void finishInDoubt() {
-    finish(null, isAsked() || group().isCancelled() ? null : cutShort());
+    finish(null, isAsked() || group().isCancelled() ? null : Exit.cutShort());
   }
 
   private void finish(@Nullable Ending decided, @Nullable T result, @Nullable Throwable thrown) {
     try {
+      Slot slot = task().slot;
+      if (slot != null) {
+        slot.ending();
+      }
       for (int waits = 0; ; waits++) {
         try {
           Ending ending =

@@ -2,6 +2,8 @@ package dev.waitgroup;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.waitgroup.internal.threads.Headroom;
+import dev.waitgroup.internal.threads.ThreadRun;
 import dev.waitgroup.internal.waiting.Actions;
 
 /**
@@ -15,11 +17,14 @@ public final class Task extends Member implements AutoCloseable {
   Task(Supervisor group, String name) {
     super(name, Phase.OPEN);
     this.group = group;
+    Headroom.requireStack();
+    sharedAnInterrupt = ThreadRun.watchForSharedInterrupt();
   }
 
   /**
-   * Ends the task: as cancelled if the group has been, and otherwise as succeeded. Only the first
-   * call of this or of {@link #fail} counts down.
+   * Ends the task: as cancelled if the group has been, and otherwise as succeeded. But if it ran
+   * inside a task or scope that the library has interrupted, it has met a cancellation that nobody
+   * asked for. Only the first call of this or of {@link #fail} counts down.
    */
   @Override
   public void close() {

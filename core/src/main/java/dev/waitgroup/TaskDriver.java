@@ -40,9 +40,6 @@ public abstract class TaskDriver extends Driver {
   /** The task came in through {@link #watchIn}. */
   private boolean watched;
 
-  /** Null unless the task was admitted inside work that the library may interrupt. */
-  private @Nullable BooleanSupplier sharedAnInterrupt;
-
   // Each side writes one of these and then reads the other, so one of them interrupts the call.
   private volatile @Nullable ThreadRun call;
   private volatile boolean interruptAsked;
@@ -80,7 +77,7 @@ public abstract class TaskDriver extends Driver {
   public final void admit(TaskGroup tasks, String name) {
     BooleanSupplier shared = ThreadRun.watchForSharedInterrupt();
     enrol(tasks.admission, name, Slot.Kind.RESUMED);
-    sharedAnInterrupt = shared;
+    task().sharedAnInterrupt = shared;
   }
 
   /**
@@ -163,7 +160,7 @@ public abstract class TaskDriver extends Driver {
     } finally {
       run.end(/* threwInterrupt= */ false);
       call = null;
-      sharedAnInterrupt = run.sharedAnInterrupt() ? () -> true : null;
+      task().sharedAnInterrupt = run.sharedAnInterrupt() ? () -> true : null;
       run.leave();
     }
   }
@@ -216,16 +213,11 @@ public abstract class TaskDriver extends Driver {
 
   /**
    * Frees the slot and stops counting the task. Without a report, the task ends as {@link
-   * Task#close} says, unless its work ran inside a task that the library interrupted: it has then
-   * met a cancellation that nobody asked for. Only the first call counts.
+   * Task#close} says. Only the first call counts.
    */
   public final void end() {
-    BooleanSupplier shared = sharedAnInterrupt;
-    if (shared != null) {
-      sharedAnInterrupt = null;
-      if (shared.getAsBoolean() && !task().hasEnding() && !isGroupCancelled()) {
-        report(cutShort(), /* asked= */ false, null);
-      }
+    if (watched && task().wasCutShort()) {
+      report(Exit.cutShort(), /* asked= */ false, null);
     }
     close();
   }

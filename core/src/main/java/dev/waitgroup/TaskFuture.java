@@ -37,6 +37,12 @@ final class TaskFuture<T extends @Nullable Object> extends CompletableFuture<T>
     if (ending.outcome() == Outcome.SUCCEEDED) {
       complete(result);
     } else if (ending.outcome() == Outcome.CANCELLED) {
+      if (ending.unasked()
+          && thrown instanceof CancellationException
+          && thrown.getSuppressed().length > 0) {
+        // It is another task's, in a chain. Wrapped at each link, it would grow without bound.
+        super.completeExceptionally(thrown);
+      }
       cancelWith(requireNonNull(submission), thrown);
     } else {
       super.completeExceptionally(thrown);
@@ -93,12 +99,19 @@ final class TaskFuture<T extends @Nullable Object> extends CompletableFuture<T>
     boolean cancelled = cause instanceof CancellationException;
     if (cancelled || !submission.group().isScope) {
       boolean dropped = cancelled ? submission.ask(false) : submission.drop();
-      return dropped ? submission::finishUnstarted : () -> {};
+      if (!dropped) {
+        return () -> {};
+      }
+      submission.quitBounds();
+      return submission::finishUnstarted;
     }
     // In a scope this is the task's deadline. The caller may be the JDK's shared timer thread, so
     // the failure is recorded here, and whatever runs other people's code is done elsewhere.
     Ending failed = Ending.failed(cause);
     boolean dropped = submission.drop();
+    if (dropped) {
+      submission.quitBounds();
+    }
     if (!Member.isClosing(submission.task().settle(failed))) {
       Executor elsewhere =
           cancelGroup ->

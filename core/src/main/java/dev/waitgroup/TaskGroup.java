@@ -283,8 +283,8 @@ public final class TaskGroup {
 
   /**
    * Waits until a task given to this view would not have to wait, because a slot is free or because
-   * it would be refused. This reserves nothing. Dependent stages run on the thread that made it so
-   * or, if that has just run a task, on a thread of the library.
+   * it would be refused. This reserves nothing. Dependent stages run as waiting executor work
+   * starts: on a thread of the library, with what {@link #carryContext} carries.
    *
    * @return a new future; cancelling it gives up the wait
    */

@@ -2,6 +2,8 @@ package dev.waitgroup;
 
 import dev.waitgroup.internal.limiting.Budget;
 import dev.waitgroup.internal.limiting.Watch;
+import dev.waitgroup.internal.threads.Carriers;
+import dev.waitgroup.internal.threads.Starter;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
@@ -12,6 +14,7 @@ import org.jspecify.annotations.Nullable;
 final class Vacancy extends CompletableFuture<Void> {
   private final Admission admission;
   private final Budget budget;
+  private final Runnable inCallersContext;
 
   /** A thread is blocked on this future. */
   private volatile boolean blockedOn;
@@ -20,19 +23,46 @@ final class Vacancy extends CompletableFuture<Void> {
       new Watch() {
         @Override
         public void run() {
-          complete(null);
+          if (onlyWakes()) {
+            complete(null);
+            return;
+          }
+          try {
+            inCallersContext.run();
+          } catch (Throwable thrown) {
+            Starter.spoilThisThread();
+            if (!completeExceptionally(thrown)) {
+              throw thrown;
+            }
+          }
         }
 
-        /** Waking a thread runs nobody's code. The other dependent is our own clean-up. */
+        /**
+         * A dependent stage that submits would take on the context of the thread that made room.
+         */
         @Override
         public boolean mayRunHere() {
-          return (blockedOn && getNumberOfDependents() <= 2) || super.mayRunHere();
+          return onlyWakes();
         }
       };
 
   private Vacancy(Admission admission, Budget budget) {
     this.admission = admission;
     this.budget = budget;
+    this.inCallersContext = carried(() -> complete(null));
+  }
+
+  private Runnable carried(Runnable step) {
+    try {
+      return Carriers.carry(step);
+    } catch (RuntimeException thrown) {
+      return () -> completeExceptionally(thrown);
+    }
+  }
+
+  /** Waking a thread runs nobody's code. The other dependent is our own clean-up. */
+  private boolean onlyWakes() {
+    return blockedOn && getNumberOfDependents() <= 2;
   }
 
   static CompletableFuture<Void> await(Admission admission) {
@@ -90,7 +120,7 @@ final class Vacancy extends CompletableFuture<Void> {
     return super.join();
   }
 
-  /** The thread that blocks may be the very one to which the vacancy was left. */
+  /** The vacancy may have been left to the starter, and that may be this very thread. */
   private void beginBlocking() {
     blockedOn = true;
     budget.passOn();

@@ -24,6 +24,8 @@ class CutShortTest extends Fixture {
   enum Sharer {
     JOB,
     STAGE,
+    STAGE_THAT_ENDS_LATER,
+    ENTERED,
     DRIVER,
     CALL
   }
@@ -84,7 +86,8 @@ class CutShortTest extends Fixture {
         () -> {
           failFast.cancel();
           listenTo(tasks).execute("sees the flag", Runnable::run, () -> {});
-          tasks.submitStage("ends later", () -> proceed);
+          tasks.submitStage(
+              "ends later", () -> Thread.currentThread().isInterrupted() ? null : proceed);
           Thread.interrupted();
           tasks.execute("clean-up", Runnable::run, () -> {});
           proceed.complete(null);
@@ -118,6 +121,45 @@ class CutShortTest extends Fixture {
   void followUpsThatOverflowTheStackEndTheirScope() {
     assertThatThrownBy(() -> TaskScope.run(scope -> descend(scope, 1_000_000)))
         .hasRootCauseInstanceOf(StackOverflowError.class);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  @Tag("long")
+  void taskThatStartsOthersAsItOverflowsTheStackLeavesNoneCounted(boolean limited) {
+    for (int round = 0; round < 3; round++) {
+      assertThatThrownBy(
+              () ->
+                  TaskScope.run(
+                      scope ->
+                          scope.submit(
+                              "walk", pool, () -> walk(limited ? scope.limitedTo(2) : scope))))
+          .hasRootCauseInstanceOf(StackOverflowError.class);
+    }
+  }
+
+  @Test
+  void cancellationThatPassesAlongAChainDoesNotGrow() {
+    CompletableFuture<Void> last = proceed;
+    for (int i = 0; i < 50; i++) {
+      CompletableFuture<Void> before = last;
+      last = tasks.submitStage("link", () -> before);
+    }
+    proceed.cancel(true);
+    assertThat(exceptionOf(last).getSuppressed()).containsExactly(exceptionOf(proceed));
+  }
+
+  @Test
+  void cancelThatComesTooLateForTheVerdictLeavesTheResult() throws Exception {
+    var scope = new BlockingScope<String>();
+    assertThat(
+            scope.run(
+                group -> {
+                  // As a canceller would that has lost the race with the scope's end.
+                  group.onShutdown(scope::stopBody);
+                  return "result";
+                }))
+        .isEqualTo("result");
   }
 
   @Test
@@ -166,6 +208,13 @@ class CutShortTest extends Fixture {
       scope.submit("copy", Runnable::run, rows);
     } else if (sharer == Sharer.STAGE) {
       scope.submitStage("copy", () -> CompletableFuture.completedFuture(rows.call()));
+    } else if (sharer == Sharer.STAGE_THAT_ENDS_LATER) {
+      scope.submitStage("copy", () -> rows.call() > 0 ? proceed : null);
+      proceed.complete(null);
+    } else if (sharer == Sharer.ENTERED) {
+      try (Task copy = scope.enter("copy")) {
+        assertThat(catchThrowable(rows::call)).isNull();
+      }
     } else {
       TaskDriver driver =
           new TaskDriver() {
@@ -184,6 +233,12 @@ class CutShortTest extends Fixture {
           .isNull();
       driver.end();
     }
+  }
+
+  @SuppressWarnings("InfiniteRecursion")
+  private Object walk(TaskGroup group) {
+    group.execute("file", job -> {}, () -> {});
+    return walk(group);
   }
 
   private static Object descend(TaskGroup group, int steps) {

@@ -79,6 +79,16 @@ class LimitTest extends Fixture {
   }
 
   @Test
+  void whoeverHearsThatAWaitingTaskTimedOutFindsRoomForTheNext() {
+    TaskGroup tight = tasks.limitedTo(1, 1);
+    tight.enter("holder");
+    var waiting = tight.submit("waiting", pool, () -> 1);
+    var retried = waiting.handle((result, failure) -> tight.submit("retry", pool, () -> 2));
+    waiting.completeExceptionally(boom);
+    assertThat(retried).isCompleted();
+  }
+
+  @Test
   void slotIsHeldUntilCancelledWorkHasReallyEnded() {
     CompletableFuture<?>[] self = new CompletableFuture<?>[1];
     self[0] =

@@ -15,16 +15,16 @@ import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** What only a JVM of its own can show. */
 @Tag("long")
 class ProcessTest {
-  @Test
-  void tasksThatWaitFinishAfterMainHasReturnedAndTheJvmThenExits() throws Exception {
-    assertThat(run("outlive").lines()).hasSize(20);
+  @ParameterizedTest
+  @ValueSource(strings = {"outlive", "outlive a daemon"})
+  void tasksThatWaitFinishAfterMainHasReturnedAndTheJvmThenExits(String how) throws Exception {
+    assertThat(run(how).lines()).hasSize(20);
   }
 
   @ParameterizedTest
@@ -60,19 +60,12 @@ class ProcessTest {
     static final int ROUNDS = Boolean.getBoolean("stress") ? 40 : 2;
 
     public static void main(String[] args) throws Exception {
-      if (args[0].equals("outlive")) {
-        TaskGroup two = TaskGroup.create().limitedTo(2);
+      if (args[0].startsWith("outlive")) {
         Thread main = Thread.currentThread();
-        for (int i = 0; i < 20; i++) {
-          two.submit(
-              "task",
-              job -> new Thread(job).start(),
-              () -> {
-                main.join();
-                System.out.println("ran");
-                return null;
-              });
-        }
+        Thread submitter = new Thread(() -> submitAll(main));
+        submitter.setDaemon(args[0].endsWith("daemon"));
+        submitter.start();
+        submitter.join();
         return;
       }
       for (int round = 0; round < ROUNDS; round++) {
@@ -86,6 +79,27 @@ class ProcessTest {
         } finally {
           pool.shutdown();
         }
+      }
+    }
+
+    private static void submitAll(Thread main) {
+      // This factory's threads are no daemons, whoever makes them.
+      Executor threads =
+          job ->
+              (Thread.currentThread().isDaemon()
+                      ? Executors.defaultThreadFactory().newThread(job)
+                      : new Thread(job))
+                  .start();
+      TaskGroup one = TaskGroup.create().limitedTo(1);
+      for (int i = 0; i < 20; i++) {
+        one.submit(
+            "task",
+            threads,
+            () -> {
+              main.join();
+              System.out.println("ran");
+              return null;
+            });
       }
     }
 

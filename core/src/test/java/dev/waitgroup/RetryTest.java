@@ -118,6 +118,24 @@ class RetryTest extends Fixture {
   }
 
   @Test
+  void taskThatIsCancelledBeforeItsWorkerComesHasAWorkerOnItsWayBack() {
+    var first = one.submit("first", paused::add, () -> 1);
+    var next = one.submit("next", moody, () -> 2);
+    refusalsLeft.set(3);
+    first.cancel(true);
+    assertThat(next.join()).isEqualTo(2);
+  }
+
+  @Test
+  void refusalOfAGroupThatHasStoppedIsFinal() throws Exception {
+    afterAWorker(0, () -> null);
+    tasks.awaitBlocking();
+    failFast.shutdown();
+    assertThatThrownBy(() -> one.submit("task", failFast.executor("job", pool), () -> 1))
+        .hasMessageEndingWith("the group is shut down");
+  }
+
+  @Test
   void interruptEndsTheOffersOfABatch() throws Exception {
     Executor interrupting =
         job -> {

@@ -17,6 +17,8 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The thread that starts what had to wait. */
 class StarterTest extends Fixture {
@@ -159,6 +161,69 @@ class StarterTest extends Fixture {
     holder.close();
     tasks.awaitBlocking();
     assertThat(events).hasSize(200);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"stage", "stage on a limit's first thread", "vacancy"})
+  void dependentThatBlocksHoldsUpNoStart(String of) throws Exception {
+    TaskGroup two = tasks.limitedTo(2);
+    List<Task> holders = List.of(two.enter("a"), two.enter("b"));
+    CompletableFuture<?> first =
+        of.equals("vacancy")
+            ? two.whenVacant()
+            : two.submitStage("cached", () -> CompletableFuture.completedFuture(1));
+    var both =
+        first.thenApply(
+            done -> {
+              var p = two.submit("p", pool, proceed::get);
+              var q = two.submit("q", pool, () -> "q");
+              started.complete(null);
+              p.join();
+              return q.join();
+            });
+    spawn(
+        () -> {
+          if (!of.endsWith("thread")) {
+            holders.get(0).close();
+          }
+          started.join();
+          holders.get(1).close();
+          proceed.complete(null);
+        });
+    if (of.endsWith("thread")) {
+      holders.get(0).close();
+    }
+    assertThat(both.get(30, TimeUnit.SECONDS)).isEqualTo("q");
+    holder.close();
+    assertThat(tasks.awaitBlocking(LONG)).isTrue();
+  }
+
+  @Test
+  void dependentOfAVacancyRunsAsItsCallerOrAsNobody() {
+    var asNobody = one.whenVacant().thenApply(vacant -> USER.get());
+    Registration carrier = TaskGroup.carryContext(RealExecutor::asThisUser);
+    USER.set("bob");
+    var asBob = one.whenVacant().thenApply(vacant -> USER.get());
+    USER.remove();
+    carrier.cancel();
+    carrier = TaskGroup.carryContext(job -> () -> {});
+    var skipped = one.whenVacant();
+    carrier.cancel();
+    spawn(
+        () -> {
+          USER.set("ann");
+          holder.close();
+        });
+    assertThat(Arrays.asList(asNobody.join(), asBob.join())).containsExactly(null, "bob");
+    assertThat(exceptionOf(skipped)).isInstanceOf(IllegalStateException.class);
+  }
+
+  @Test
+  void actionAtOneGroupsZeroHoldsUpNoGroupThatSharesItsLimit() {
+    var guest = failFast.limitedBy(one).submit("guest", pool, () -> 1);
+    var both = tasks.toCompletableFuture().thenApply(idle -> guest.join());
+    spawn(holder::close);
+    assertThat(both).succeedsWithin(LONG).isEqualTo(1);
   }
 
   @Test

@@ -1,48 +1,41 @@
 package dev.waitgroup.reactor;
 
-import org.jspecify.annotations.Nullable;
-import org.reactivestreams.Subscription;
-import reactor.core.CoreSubscriber;
-import reactor.core.Exceptions;
-import reactor.core.publisher.Mono;
+import io.micrometer.context.ContextSnapshotFactory;
+import java.util.function.BiConsumer;
 import reactor.util.context.Context;
 
 /** A group starts and cancels sources on threads that have other people's thread-locals. */
-final class ThreadLocals implements CoreSubscriber<Object> {
-  private @Nullable Throwable failure;
+final class ThreadLocals {
+  private static final BiConsumer<Context, Runnable> RUNNER = chooseRunner();
 
   private ThreadLocals() {}
 
   /**
    * Runs the action now. Of the thread-locals that Micrometer's context propagation knows, it sees
-   * those of the given context and no others. Reactor sets them upstream of a {@code contextWrite}
-   * if propagation is automatic, and otherwise inside {@code handle}.
+   * those of the given context and no others. Reactor does that itself only in its automatic mode,
+   * while {@code contextCapture} reads them in every mode.
    */
   static void runIn(Context context, Runnable action) {
-    ThreadLocals outcome = new ThreadLocals();
-    // Reactor skips an empty context. As a CoreSubscriber, this one meets no onLastOperator hook.
-    Mono.just(action)
-        .handle((due, sink) -> due.run())
-        .contextWrite(context.put(ThreadLocals.class, true))
-        .subscribe(outcome);
-    if (outcome.failure != null) {
-      throw Exceptions.propagate(outcome.failure);
+    RUNNER.accept(context, action);
+  }
+
+  private static BiConsumer<Context, Runnable> chooseRunner() {
+    try {
+      return new WithMicrometer();
+    } catch (LinkageError absent) {
+      return (context, action) -> action.run();
     }
   }
 
-  @Override
-  public void onSubscribe(Subscription subscription) {
-    subscription.request(1);
+  private static final class WithMicrometer implements BiConsumer<Context, Runnable> {
+    private final ContextSnapshotFactory snapshots =
+        ContextSnapshotFactory.builder().clearMissing(true).build();
+
+    @Override
+    public void accept(Context context, Runnable action) {
+      try (var restore = snapshots.setThreadLocalsFrom(context)) {
+        action.run();
+      }
+    }
   }
-
-  @Override
-  public void onNext(Object value) {}
-
-  @Override
-  public void onError(Throwable thrown) {
-    failure = thrown;
-  }
-
-  @Override
-  public void onComplete() {}
 }

@@ -60,7 +60,7 @@ public final class Budget {
 
   private final AtomicLong touchedBy = new AtomicLong(NOBODY);
   private final Runnable runTurns = this::runTurns;
-  private final Starter starter = new Starter(new Agenda());
+  final Starter starter = new Starter(new Agenda());
 
   public Budget(int limit, int bound, @Nullable Budget outer) {
     this.limit = requireLimit(limit);
@@ -101,6 +101,17 @@ public final class Budget {
     }
   }
 
+  /** Wakes the starter if the next turn is its to take, and says whether it is. */
+  boolean leaveToStarter() {
+    Slot first = line.isEmpty() || isSolo() ? null : line.first();
+    Errand turn = first == null ? null : first.turn();
+    if (turn == null || turn.mayRunHere()) {
+      return false;
+    }
+    starter.wake();
+    return true;
+  }
+
   private void runTurns() {
     for (Errand turn = awaitTurn(false); turn != null; turn = awaitTurn(false)) {
       Actions.runGuarded(turn);
@@ -123,6 +134,10 @@ public final class Budget {
     while (true) {
       long seen = state.get();
       Slot first = takenOf(seen) < limit ? line.first() : null;
+      // After the look at the line, as a second try is older than all that were in it then.
+      if (forStarter && !secondTries.isEmpty()) {
+        return secondTries.poll();
+      }
       Watch watch = first == null ? vacancies.due() : null;
       if (first == null && watch == null) {
         return null;
@@ -242,8 +257,7 @@ public final class Budget {
   private final class Agenda implements Starter.Agenda {
     @Override
     public @Nullable Errand next() {
-      Errand secondTry = secondTries.poll();
-      return secondTry != null ? secondTry : awaitTurn(true);
+      return awaitTurn(true);
     }
 
     @Override

@@ -50,6 +50,9 @@ public final class Slot implements Line.Entry {
   /** The thread that is inside {@link #turn}. Others may read a stale value, but not their own. */
   private @Nullable Thread runner;
 
+  /** Written before the starter gets the second try. */
+  private boolean startedAgain;
+
   public Slot(Budget budget, Kind kind) {
     this.budget = budget;
     this.kind = kind;
@@ -96,6 +99,7 @@ public final class Slot implements Line.Entry {
   /** Has the starter repeat a start that was tried at once. The task keeps its chain meanwhile. */
   public void startAgain(Errand start) {
     budget.countStarting(1);
+    startedAgain = true;
     if (move(HELD, STARTING)) {
       budget.startAgain(start);
     } else {
@@ -139,6 +143,24 @@ public final class Slot implements Line.Entry {
     } else if (before == STARTING || before == HELD) {
       budget.giveBack();
     }
+  }
+
+  /** Says that the task's ending, which runs other people's code, is no part of its start. */
+  public void ending() {
+    for (Slot slot = this; slot != null; slot = slot.outer) {
+      if (slot.runner == Thread.currentThread() || slot.startedAgain) {
+        slot.budget.starter.stepAside();
+      }
+    }
+  }
+
+  /**
+   * Does the part of {@link #handOver} that runs nobody's code on this thread. Returns true if that
+   * was all of it.
+   */
+  public boolean handOverToStarter() {
+    boolean outerIsDone = outer == null || outer.handOverToStarter();
+    return budget.leaveToStarter() && outerIsDone;
   }
 
   public void handOver() {
@@ -220,6 +242,11 @@ public final class Slot implements Line.Entry {
     @Override
     public boolean mayRunHere() {
       return kind == Kind.RESUMED && super.mayRunHere();
+    }
+
+    @Override
+    public boolean isStart() {
+      return kind == Kind.STARTED;
     }
 
     @Override

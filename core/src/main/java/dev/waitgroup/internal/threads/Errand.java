@@ -29,6 +29,11 @@ public abstract class Errand implements Runnable {
     return !(ThreadRun.isWorker() || Thread.currentThread() instanceof LibraryThread);
   }
 
+  /** Says whether the errands behind this one must wait for it, however long it takes. */
+  public boolean isStart() {
+    return false;
+  }
+
   /** Takes the place of {@link #run} when no thread could be made for it. */
   public void runWithoutThread(Throwable cause) {
     run();

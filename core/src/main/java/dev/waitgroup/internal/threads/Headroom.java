@@ -4,8 +4,6 @@ import java.util.concurrent.locks.LockSupport;
 
 /** Ending a task takes some stack and some heap, also when the task has died for want of them. */
 public final class Headroom {
-  /** Shallower nesting of tasks on one thread is no recursion, and is spared the probe. */
-  private static final int DEEP = 8;
 
   /** About 40 KB once compiled. */
   private static final int PROBE_FRAMES = 400;
@@ -17,7 +15,7 @@ public final class Headroom {
 
   /** Overflows the stack now, before a task is counted, if it would otherwise as that task ends. */
   public static void requireStack() {
-    if (ThreadRun.depth() >= DEEP) {
+    if (ThreadRun.mayBeRecursing()) {
       var unused = probe(PROBE_FRAMES, 1, 2, 3, 4, 5, 6, 7, 8);
     }
   }

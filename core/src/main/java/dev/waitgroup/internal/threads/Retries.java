@@ -17,6 +17,11 @@ import java.util.concurrent.locks.LockSupport;
  * none is kept alive.
  */
 public final class Retries {
+  /** A refusal that can say that no worker's return will change it. */
+  public interface Refusal {
+    boolean isFinal();
+  }
+
   private static final int WINDOW_MILLIS = 1_000;
   private static final int MAX_PAUSES = 9;
 
@@ -98,6 +103,7 @@ public final class Retries {
   private long millisLeft(Executor executor, Throwable refusal) {
     int hash = System.identityHashCode(executor);
     if (!(refusal instanceof RejectedExecutionException)
+        || (refusal instanceof Refusal known && known.isFinal())
         || givenUp.contains(hash)
         || isShutDown(executor)) {
       return 0;

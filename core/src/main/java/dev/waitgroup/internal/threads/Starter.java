@@ -2,6 +2,7 @@ package dev.waitgroup.internal.threads;
 
 import dev.waitgroup.internal.waiting.Actions;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
@@ -11,7 +12,8 @@ import org.jspecify.annotations.Nullable;
  * nobody's thread-locals and may block.
  *
  * <p>The right to take errands is a baton. Whoever finds it free takes it, and passes it with the
- * first errand to a new thread. That thread passes it on in turn when it does not suit an errand.
+ * first errand to a new thread. That thread passes it on in turn when it does not suit an errand,
+ * and loses it if it stays {@linkplain Aside aside} for long.
  *
  * <ol>
  *   <li>One thread at most has the baton.
@@ -56,6 +58,20 @@ public final class Starter {
   /** Written before the state becomes {@code RESTING}. */
   private volatile @Nullable Thread resting;
 
+  private final Aside aside = new Aside(() -> serve(null, /* launched= */ false));
+
+  /** The errand under way. Others may read a stale value, but never one of their own thread. */
+  private @Nullable Shift shift;
+
+  private volatile boolean hasHadDaemons;
+  private final AtomicBoolean anchored = new AtomicBoolean();
+
+  private static final class Shift {
+    final Thread thread = Thread.currentThread();
+    long aside;
+    boolean over;
+  }
+
   public Starter(Agenda agenda) {
     this.agenda = agenda;
   }
@@ -67,8 +83,30 @@ public final class Starter {
     }
   }
 
+  /** Says that the start is made, if this thread is in an errand. What follows may block. */
+  public void stepAside() {
+    Shift own = shift;
+    if (own != null && own.thread == Thread.currentThread() && !own.over && own.aside == 0) {
+      own.aside = aside.begin();
+      watchIfShared();
+    }
+  }
+
   /** Call after putting something on the agenda. */
   public void wake() {
+    advance();
+    watchIfShared();
+    anchorIfNeeded();
+  }
+
+  /** A solo thread waits for nobody but itself, and a test in virtual time must stay on it. */
+  private void watchIfShared() {
+    if (!agenda.isSolo()) {
+      aside.watch();
+    }
+  }
+
+  private void advance() {
     for (int seen = state.get(); seen != AGAIN; seen = state.get()) {
       if (state.compareAndSet(seen, seen == BUSY ? AGAIN : BUSY)) {
         if (seen == FREE) {
@@ -83,13 +121,15 @@ public final class Starter {
 
   /** A thread that was launched for an errand runs it without a question. */
   private void serve(@Nullable Errand first, boolean launched) {
-    if (first != null) {
-      run(first, launched);
+    if (first != null && !run(first, launched)) {
+      return;
     }
     do {
       for (Errand errand = agenda.next(); errand != null; errand = agenda.next()) {
         if (launched ? suitsThisThread(errand) : agenda.isSolo()) {
-          run(errand, launched);
+          if (!run(errand, launched)) {
+            return;
+          }
         } else if (passOn(errand)) {
           return;
         }
@@ -103,32 +143,83 @@ public final class Starter {
         && !(thread instanceof LibraryThread own && own.spoiled);
   }
 
-  private static void run(Errand errand, boolean launched) {
-    Thread thread = Thread.currentThread();
-    if (!launched) {
-      Actions.runGuarded(errand);
-      return;
+  /** Returns false if the thread no longer has the baton. */
+  private boolean run(Errand errand, boolean launched) {
+    Shift own;
+    try {
+      own = new Shift();
+    } catch (OutOfMemoryError error) {
+      fail(errand, error);
+      return true;
     }
-    ClassLoader before = thread.getContextClassLoader();
-    thread.setContextClassLoader(errand.loader);
+    shift = own;
+    ClassLoader before = own.thread.getContextClassLoader();
+    if (launched) {
+      own.thread.setContextClassLoader(errand.loader);
+    }
+    if (!errand.isStart()) {
+      stepAside();
+    }
     Actions.runGuarded(errand);
-    thread.setContextClassLoader(before);
-    // What one errand did to the thread is not the next one's business.
-    Thread.interrupted();
+    if (launched) {
+      own.thread.setContextClassLoader(before);
+      // What one errand did to the thread is not the next one's business.
+      Thread.interrupted();
+    }
+    own.over = true;
+    if (aside.end(own.aside)) {
+      shift = null;
+      return true;
+    }
+    // The errand may have counted on this loop for another look.
+    wake();
+    return false;
+  }
+
+  /** A daemon's jobs may run on threads that are none, and the JVM must not exit between two. */
+  private void anchorIfNeeded() {
+    if (hasHadDaemons
+        && !anchored.get()
+        && !Thread.currentThread().isDaemon()
+        && anchored.compareAndSet(false, true)) {
+      try {
+        LibraryThread.create("waitgroup-anchor", /* daemon= */ false, this::stayUntilFree).start();
+      } catch (OutOfMemoryError noThread) {
+        anchored.set(false);
+      }
+    }
+  }
+
+  private void stayUntilFree() {
+    do {
+      while (state.get() != FREE) {
+        Thread.interrupted();
+        LockSupport.parkNanos(REST_NANOS);
+      }
+      anchored.set(false);
+    } while (state.get() != FREE && anchored.compareAndSet(false, true));
   }
 
   /** Returns false, with the errand dealt with, if no thread could be made. */
   private boolean passOn(Errand errand) {
     try {
+      if (errand.daemon) {
+        hasHadDaemons = true;
+        anchorIfNeeded();
+      }
       launcher.launch(() -> serve(errand, /* launched= */ true), errand.daemon);
       return true;
     } catch (Throwable noThread) {
-      try {
-        errand.runWithoutThread(noThread);
-      } catch (Throwable thrown) {
-        Actions.reportUncaught(thrown);
-      }
+      fail(errand, noThread);
       return false;
+    }
+  }
+
+  private static void fail(Errand errand, Throwable cause) {
+    try {
+      errand.runWithoutThread(cause);
+    } catch (Throwable thrown) {
+      Actions.reportUncaught(thrown);
     }
   }
 

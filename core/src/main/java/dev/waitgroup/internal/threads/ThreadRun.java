@@ -34,6 +34,9 @@ public final class ThreadRun {
   private static final int INTERRUPTED = 2;
   private static final int OVER = 3;
 
+  private static final int DEEP = 8;
+  private static final int SAMPLE = 32;
+
   private static final VarHandle STATE = Handles.field(MethodHandles.lookup(), "state", int.class);
   private static final VarHandle INNER =
       Handles.field(MethodHandles.lookup(), "innerInterrupts", int.class);
@@ -53,8 +56,11 @@ public final class ThreadRun {
   private final int enclosingInterruptsAtStart = interruptsFrom(enclosing);
   private final boolean interruptedAtStart = thread.isInterrupted();
 
-  /** Only the thread itself uses this. */
+  // Only the thread itself uses these.
   private boolean ended;
+
+  private boolean spared;
+  private int tasksStarted;
 
   private volatile int state;
 
@@ -96,10 +102,13 @@ public final class ThreadRun {
     return run != null;
   }
 
-  /** Counts the runs on this thread's stack. */
-  public static int depth() {
+  /**
+   * Counts a task that this thread is starting, and says whether a recursion may be under way:
+   * always inside deeply nested runs, and now and then inside any run.
+   */
+  static boolean mayBeRecursing() {
     ThreadRun run = INNERMOST.get();
-    return run == null ? 0 : run.depth;
+    return run != null && (run.depth >= DEEP || ++run.tasksStarted % SAMPLE == 0);
   }
 
   /**
@@ -163,9 +172,15 @@ public final class ThreadRun {
     }
   }
 
+  /** Clears, until the end of this run, an interrupt that an enclosing run has had already. */
+  public void spare() {
+    spared = interruptedAtStart && enclosingInterruptsAtStart > 0 && Thread.interrupted();
+  }
+
   /** Says whether the work could see an interrupt that was meant for an enclosing run. */
   public boolean sharedAnInterrupt() {
-    return shared(interruptsFrom(enclosing), enclosingInterruptsAtStart, interruptedAtStart);
+    return shared(
+        interruptsFrom(enclosing), enclosingInterruptsAtStart, interruptedAtStart && !spared);
   }
 
   public void leave() {

@@ -1,16 +1,20 @@
 package dev.waitgroup.internal.threads;
 
 import java.util.concurrent.Executor;
+import java.util.function.Consumer;
 
 /** Replaces the making of starter threads until it is closed. */
 public final class Launchers implements AutoCloseable {
   private final Starter.Launcher real = Starter.launcher;
+
+  private final Consumer<Runnable> realTimer = Aside.timer;
 
   private Launchers() {}
 
   public static Launchers use(Executor launcher) {
     Launchers replacement = new Launchers();
     Starter.launcher = (work, daemon) -> launcher.execute(work);
+    Aside.timer = look -> {};
     return replacement;
   }
 
@@ -22,5 +26,6 @@ public final class Launchers implements AutoCloseable {
   @Override
   public void close() {
     Starter.launcher = real;
+    Aside.timer = realTimer;
   }
 }
