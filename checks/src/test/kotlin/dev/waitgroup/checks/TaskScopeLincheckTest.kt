@@ -40,8 +40,9 @@ class TaskScopeLincheckTest {
         forClasses { it.startsWith("kotlinx.coroutines.") }.methods { it in JOB_STEPS }.treatAsAtomic(),
         forClasses { it.startsWith("kotlinx.coroutines.internal.LockFreeLinkedList") }.allMethods().treatAsAtomic(),
         forClasses { it.startsWith("dev.waitgroup.internal.counting.") }.allMethods().treatAsAtomic(),
-        forClasses("dev.waitgroup.ScopeDriver").methods("verdict").treatAsAtomic(),
-        forClasses("dev.waitgroup.Supervisor").methods("spreadCancellation").treatAsAtomic(),
+        // Lincheck gives an object another identity hash inside an atomic step, and the verdict
+        // reads an identity set that such a step has filled.
+        forClasses { it.startsWith("dev.waitgroup.") }.methods("verdict", "spreadCancellation").treatAsAtomic(),
         forClasses { it.startsWith("kotlin") }.methods { it in LOOK_UPS }.ignore(),
     )
 

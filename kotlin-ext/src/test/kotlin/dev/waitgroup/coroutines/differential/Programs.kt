@@ -91,13 +91,7 @@ class Programs(seed: Int) {
             }
         },
         { takingFew(stoppable(step(Fate.HANGS, depth))) },
-        {
-            val inner = step(Fate.FAILS, depth)
-            Step("catch{$inner}") {
-                val thrown = runCatching { coroutineScope { inner.code(this, it.catching()) } }.exceptionOrNull()
-                if (thrown != null && thrown !is Boom && thrown !is TaskFailedException) throw thrown
-            }
-        },
+        { caught(step(Fate.FAILS, depth)) },
         {
             val inner = step(Fate.FAILS, depth)
             Step("supervisorScope{launch{$inner}}") {
@@ -105,7 +99,7 @@ class Programs(seed: Int) {
             }
         },
         {
-            val inner = step(Fate.TIMES_OUT, depth)
+            val inner = stoppable(step(Fate.TIMES_OUT, depth))
             Step("launch{$inner}") { launch { inner.code(this, it) } }
         },
         {
@@ -217,7 +211,8 @@ class Programs(seed: Int) {
     }
 
     private fun race(fates: List<Fate>, depth: Int): Step {
-        val items = fates.map { step(it, depth - 1) }
+        // The winner must win even if a scope inside it loses a task.
+        val items = fates.map { if (it == Fate.RETURNS) caught(step(it, depth - 1)) else step(it, depth - 1) }
         return Step("race$items") { it.race(items.map(Step::code)) }
     }
 
@@ -228,6 +223,11 @@ class Programs(seed: Int) {
             it.timedOut(inTask)
             throw expired
         }
+    }
+
+    private fun caught(inner: Step) = Step("catch{$inner}") {
+        val thrown = runCatching { coroutineScope { inner.code(this, it.catching()) } }.exceptionOrNull()
+        if (thrown != null && thrown !is Boom && thrown !is TaskFailedException) throw thrown
     }
 
     private fun stoppable(inner: Step) = Step("$inner") { inner.code(this, it.copy(mayBeStopped = true)) }
