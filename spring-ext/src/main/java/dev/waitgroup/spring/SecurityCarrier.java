@@ -1,6 +1,8 @@
 package dev.waitgroup.spring;
 
+import java.util.List;
 import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.security.core.context.SecurityContext;
 import org.springframework.security.core.context.SecurityContextHolder;
@@ -10,6 +12,7 @@ import org.springframework.security.core.context.SecurityContextImpl;
 /** Carries Spring Security's user, in the static holder and in any that is a bean. */
 final class SecurityCarrier implements UnaryOperator<Runnable> {
   private final ConfigurableListableBeanFactory beans;
+  private volatile @Nullable List<String> holderNames;
 
   SecurityCarrier(ConfigurableListableBeanFactory beans) {
     this.beans = beans;
@@ -19,8 +22,7 @@ final class SecurityCarrier implements UnaryOperator<Runnable> {
   public Runnable apply(Runnable start) {
     SecurityContextHolderStrategy usual = SecurityContextHolder.getContextHolderStrategy();
     Runnable carried = carry(usual, start);
-    for (String name :
-        beans.getBeanNamesForType(SecurityContextHolderStrategy.class, false, false)) {
+    for (String name : holderNames()) {
       if (beans.getSingleton(name) instanceof SecurityContextHolderStrategy own
           && !own.equals(usual)) {
         carried = carry(own, carried);
@@ -29,7 +31,22 @@ final class SecurityCarrier implements UnaryOperator<Runnable> {
     return carried;
   }
 
+  /** Spring would go through every bean definition again for each task. */
+  private List<String> holderNames() {
+    List<String> names = holderNames;
+    if (names == null) {
+      boolean complete = beans.isConfigurationFrozen();
+      names = List.of(beans.getBeanNamesForType(SecurityContextHolderStrategy.class, false, false));
+      holderNames = complete ? names : null;
+    }
+    return names;
+  }
+
   private static Runnable carry(SecurityContextHolderStrategy holder, Runnable start) {
+    if (holder.getClass().getSimpleName().equals("GlobalSecurityContextHolderStrategy")) {
+      // All threads share its user, so setting that would change who each of them is.
+      return start;
+    }
     SecurityContext submitters = snapshot(holder.getContext());
     return () -> {
       SecurityContext found = holder.getContext();

@@ -9,11 +9,13 @@ import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.slf4j.MDC;
+import org.springframework.beans.factory.support.DefaultListableBeanFactory;
 import org.springframework.boot.test.context.FilteredClassLoader;
 import org.springframework.core.task.TaskDecorator;
 import org.springframework.security.concurrent.DelegatingSecurityContextExecutor;
@@ -60,6 +62,44 @@ class CarriersTest extends StarterFixture {
                             user -> holder.setContext(new SecurityContextImpl(Users.token(user))),
                             () -> holder.getContext().getAuthentication().getName()))
                     .isEqualTo(USERS));
+  }
+
+  @Test
+  void userThatAllThreadsShareIsNotTurnedBackToAnEarlierOne() {
+    SecurityContextHolderStrategy usual = SecurityContextHolder.getContextHolderStrategy();
+    SecurityContextHolder.setStrategyName(SecurityContextHolder.MODE_GLOBAL);
+    try {
+      runner.run(
+          context ->
+              assertThat(
+                      afterWaiting(
+                          Runnable::run,
+                          user ->
+                              SecurityContextHolder.setContext(
+                                  new SecurityContextImpl(Users.token(user))),
+                          Users::current))
+                  .containsOnly("cy"));
+    } finally {
+      SecurityContextHolder.clearContext();
+      SecurityContextHolder.setContextHolderStrategy(usual);
+    }
+  }
+
+  @Test
+  void beanDefinitionsAreNotSearchedAgainForEachTask() {
+    AtomicInteger searches = new AtomicInteger();
+    DefaultListableBeanFactory beans =
+        new DefaultListableBeanFactory() {
+          @Override
+          public String[] getBeanNamesForType(Class<?> type, boolean scoped, boolean eager) {
+            searches.incrementAndGet();
+            return super.getBeanNamesForType(type, scoped, eager);
+          }
+        };
+    beans.freezeConfiguration();
+    SecurityCarrier carrier = new SecurityCarrier(beans);
+    USERS.forEach(user -> carrier.apply(() -> {}).run());
+    assertThat(searches).hasValue(1);
   }
 
   @Test
