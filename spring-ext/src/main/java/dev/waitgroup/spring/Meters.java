@@ -15,6 +15,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 
 /** The meters of one group. No tag holds a task's name, since names are unbounded. */
@@ -23,15 +24,18 @@ final class Meters {
 
   /** Late {@code @Async} calls are timed with the default group, in which they would have been. */
   static void bindAll(MeterRegistry registry, GroupBeans groups, @Nullable AsyncCalls async) {
-    groups
-        .byName()
-        .forEach(
-            (name, group) -> {
-              Consumer<EndedTask> timing = bind(registry, name, group);
-              if (async != null && name.equals(TaskGroupAutoConfiguration.DEFAULT_GROUP)) {
-                var unused = async.late.onTaskEnd(timing);
-              }
-            });
+    for (Map.Entry<String, TaskGroup> group : groups.byName().entrySet()) {
+      String name = group.getKey();
+      try {
+        Consumer<EndedTask> timing = bind(registry, name, group.getValue());
+        if (async != null && name.equals(TaskGroupAutoConfiguration.DEFAULT_GROUP)) {
+          var unused = async.late.onTaskEnd(timing);
+        }
+      } catch (RuntimeException refusal) {
+        // A test's mock of the registry must not keep the application from starting.
+        LogFactory.getLog(Meters.class).warn(name + " is not metered: " + refusal);
+      }
+    }
   }
 
   /** Returns the listener that times the group's tasks. */

@@ -1,6 +1,8 @@
 package dev.waitgroup.spring;
 
+import static ch.qos.logback.classic.Level.WARN;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.mockito.Mockito.mock;
 
 import dev.waitgroup.Task;
 import dev.waitgroup.TaskGroup;
@@ -61,6 +63,14 @@ class MetersTest extends StarterFixture {
                     .hasBean("taskGroup")
                     .doesNotHaveBean("waitgroupMeters")
                     .doesNotHaveBean("waitgroupEndpoint"));
+  }
+
+  @Test
+  void mockedRegistryDoesNotKeepTheApplicationFromStarting() {
+    runner
+        .withBean(MeterRegistry.class, () -> mock(MeterRegistry.class))
+        .run(context -> assertThat(context).hasNotFailed());
+    assertThat(logged(WARN)).singleElement().asString().contains("taskGroup is not metered");
   }
 
   private double oldestAge() {
