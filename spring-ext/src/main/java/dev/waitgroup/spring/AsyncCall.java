@@ -1,6 +1,7 @@
 package dev.waitgroup.spring;
 
 import dev.waitgroup.TaskDriver;
+import dev.waitgroup.TaskGroup;
 import java.lang.ref.WeakReference;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
@@ -65,10 +66,10 @@ final class AsyncCall extends TaskDriver {
     return CURRENT.get();
   }
 
-  /** A job may run inside another, and one that is not counted must not pass for that other. */
-  static @Nullable Object runAs(@Nullable AsyncCall call, Callable<Object> work) throws Exception {
+  /** A job may run inside another. */
+  private @Nullable Object runAsCurrent(Callable<Object> work) throws Exception {
     AsyncCall outer = CURRENT.get();
-    CURRENT.set(call);
+    CURRENT.set(this);
     try {
       return work.call();
     } finally {
@@ -81,7 +82,9 @@ final class AsyncCall extends TaskDriver {
   void handedOver(Callable<?> work, Executor executor, @Nullable Future<?> result) {
     future = new WeakReference<>(result);
     if (advance(Stage.NEW, Stage.QUEUED)) {
-      calls.queued.add(this, work, executor);
+      // Unlike a CompletableFuture, a FutureTask holds its work.
+      boolean held = result != null && !(result instanceof CompletableFuture);
+      calls.queued.add(this, work, held, executor);
     }
     if (result instanceof CompletableFuture<?> completable) {
       var unused = completable.whenComplete((value, thrown) -> futureCompleted());
@@ -115,11 +118,25 @@ final class AsyncCall extends TaskDriver {
     }
     thread = Thread.currentThread();
     try {
-      return runAs(this, () -> callAsTask(work));
+      return runAsCurrent(() -> callAsTask(work));
     } finally {
       Future<?> result = future.get();
       askedToStop = interrupted || (result != null && result.isCancelled());
       finishOne();
+    }
+  }
+
+  /**
+   * Runs a call that its executor has made a task of. That task cannot see a failure, which Spring
+   * catches, so this one counts only to report it.
+   */
+  @Nullable Object runInsideItsTask(Callable<Object> work) throws Exception {
+    try {
+      return runAsCurrent(work);
+    } finally {
+      if (failure != null && watchIn(TaskGroup.current(), NAME)) {
+        finish();
+      }
     }
   }
 
@@ -159,12 +176,16 @@ final class AsyncCall extends TaskDriver {
 
   private void finishOne() {
     if (unfinished.decrementAndGet() == 0) {
-      if (failure != null && failureWasHandled) {
-        calls.failures.skip(NAME, failure);
-      }
-      report(failure, askedToStop, null);
-      stopCounting();
+      finish();
     }
+  }
+
+  private void finish() {
+    if (failure != null && failureWasHandled) {
+      calls.failures.skip(NAME, failure);
+    }
+    report(failure, askedToStop, null);
+    stopCounting();
   }
 
   /** Ends the task, whatever the job goes on to do. */
@@ -189,6 +210,11 @@ final class AsyncCall extends TaskDriver {
 
   boolean hasRunOn(Thread candidate) {
     return thread == candidate;
+  }
+
+  boolean hasCalledExit() {
+    Thread runner = thread;
+    return runner != null && Exits.holds(runner);
   }
 
   /** Keeps the cancellation of its group from interrupting it. */

@@ -9,9 +9,9 @@ import org.aopalliance.aop.Advice;
 import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.Advisor;
+import org.springframework.aop.Pointcut;
 import org.springframework.aop.framework.Advised;
 import org.springframework.aop.framework.AopProxyUtils;
-import org.springframework.aop.support.DefaultPointcutAdvisor;
 import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
@@ -25,7 +25,7 @@ import org.springframework.scheduling.annotation.AsyncAnnotationAdvisor;
 final class AsyncCounter implements BeanPostProcessor, SmartInitializingSingleton {
   private final ConfigurableListableBeanFactory beans;
   private final AsyncCalls calls;
-  private final Map<Advice, Advice> counting = new ConcurrentHashMap<>();
+  private final Map<Advisor, Advisor> counting = new ConcurrentHashMap<>();
   private final AtomicBoolean warned = new AtomicBoolean();
 
   AsyncCounter(ConfigurableListableBeanFactory beans, AsyncCalls calls) {
@@ -53,7 +53,7 @@ final class AsyncCounter implements BeanPostProcessor, SmartInitializingSingleto
   private void watch(@Nullable Object bean) {
     if (bean instanceof Advised proxy) {
       for (Advisor advisor : proxy.getAdvisors()) {
-        if (advisor instanceof AsyncAnnotationAdvisor async) {
+        if (advisor instanceof AsyncAnnotationAdvisor async && !(advisor instanceof Counting)) {
           replace(proxy, async);
         }
       }
@@ -66,9 +66,12 @@ final class AsyncCounter implements BeanPostProcessor, SmartInitializingSingleto
         && springs.getClass() == AnnotationAsyncExecutionInterceptor.class
         && !proxy.isFrozen()
         && AsyncInternals.areReachable()) {
-      Advice advice =
-          counting.computeIfAbsent(springs, same -> new CountingInterceptor(springs, calls));
-      proxy.replaceAdvisor(advisor, new DefaultPointcutAdvisor(advisor.getPointcut(), advice));
+      proxy.replaceAdvisor(
+          advisor,
+          counting.computeIfAbsent(
+              advisor,
+              same ->
+                  new Counting(advisor.getPointcut(), new CountingInterceptor(springs, calls))));
     } else {
       warn("their proxy cannot be changed without changing what it does");
     }
@@ -81,6 +84,28 @@ final class AsyncCounter implements BeanPostProcessor, SmartInitializingSingleto
               ("Some @Async calls are not counted, because %s. The drain will not wait for them."
                       + " Set waitgroup.async.enabled=false to count none.")
                   .formatted(why));
+    }
+  }
+
+  /** Of Spring's type, by which other code finds where in a proxy the call changes threads. */
+  @SuppressWarnings("serial") // Spring's own cannot be serialized either.
+  private static final class Counting extends AsyncAnnotationAdvisor {
+    private final Pointcut pointcut;
+    private final Advice advice;
+
+    Counting(Pointcut pointcut, Advice advice) {
+      this.pointcut = pointcut;
+      this.advice = advice;
+    }
+
+    @Override
+    public Pointcut getPointcut() {
+      return pointcut;
+    }
+
+    @Override
+    public Advice getAdvice() {
+      return advice;
     }
   }
 }

@@ -2,31 +2,26 @@ package dev.waitgroup.spring;
 
 import static java.util.Objects.requireNonNull;
 
-import java.lang.reflect.Field;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
-import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.interceptor.AsyncExecutionAspectSupport;
 import org.springframework.core.task.AsyncTaskExecutor;
-import org.springframework.core.task.support.TaskExecutorAdapter;
 import org.springframework.util.ReflectionUtils;
 
 /**
- * All that the starter reaches by reflection.
+ * What the starter reaches in Spring's interceptor by reflection.
  *
  * <p>No public API tells which executor and which handler Spring's interceptor uses, and asking an
  * {@code AsyncConfigurer} again would make a second pool. So this calls two of the interceptor's
- * protected methods, and reads the one private field of its adapter. The tests cover all three on
- * the oldest and the newest Boot. Without the methods, calls go uncounted.
+ * protected methods. The tests cover both on the oldest and the newest Boot. Without the methods,
+ * calls go uncounted.
  */
 final class AsyncInternals {
   private static final @Nullable Method DETERMINE_EXECUTOR =
       open("determineAsyncExecutor", Method.class);
   private static final @Nullable Method HANDLE_ERROR =
       open("handleError", Throwable.class, Method.class, Object[].class);
-  private static final @Nullable Field ADAPTED =
-      ReflectionUtils.findField(TaskExecutorAdapter.class, "concurrentExecutor", Executor.class);
 
   private AsyncInternals() {}
 
@@ -47,16 +42,6 @@ final class AsyncInternals {
     } catch (InvocationTargetException e) {
       ReflectionUtils.rethrowException(e.getTargetException());
     }
-  }
-
-  /** Takes off the adapter that Spring puts around a plain executor. */
-  static Executor unwrap(Executor executor) {
-    return executor.getClass() == TaskExecutorAdapter.class
-            && ADAPTED != null
-            && ADAPTED.trySetAccessible()
-            && ReflectionUtils.getField(ADAPTED, executor) instanceof Executor adapted
-        ? adapted
-        : executor;
   }
 
   private static @Nullable Method open(String name, Class<?>... parameters) {

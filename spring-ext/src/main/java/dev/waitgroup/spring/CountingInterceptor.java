@@ -1,9 +1,7 @@
 package dev.waitgroup.spring;
 
-import dev.waitgroup.TaskGroup;
 import java.lang.reflect.Method;
 import java.util.concurrent.Callable;
-import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
 import org.springframework.core.task.AsyncTaskExecutor;
@@ -34,12 +32,11 @@ final class CountingInterceptor extends AnnotationAsyncExecutionInterceptor {
   @Override
   protected @Nullable Object doSubmit(
       Callable<Object> work, AsyncTaskExecutor executor, Class<?> returnType) {
-    Executor target = AsyncInternals.unwrap(executor);
-    if (target.getClass().getPackageName().equals(TaskGroup.class.getPackageName())) {
-      // It came from TaskGroup.executor, so the application counts these calls itself.
-      return super.doSubmit(() -> AsyncCall.runAs(null, work), executor, returnType);
-    }
     AsyncCall call = calls.newCall();
+    if (Wrappers.leadsToAGroup(executor)) {
+      // The application counts these calls itself.
+      return super.doSubmit(() -> call.runInsideItsTask(work), executor, returnType);
+    }
     Object future;
     try {
       future = super.doSubmit(() -> call.run(work), executor, returnType);
@@ -47,7 +44,7 @@ final class CountingInterceptor extends AnnotationAsyncExecutionInterceptor {
       call.turnedAway(thrown);
       throw thrown;
     }
-    call.handedOver(work, target, (Future<?>) future);
+    call.handedOver(work, executor, (Future<?>) future);
     return future;
   }
 

@@ -79,16 +79,6 @@ final class FailureLog {
 
   /** The JVM may be exiting well before this context closes, since contexts close one by one. */
   private boolean isStopping() {
-    return context.isClosed() || isJvmExiting();
-  }
-
-  private static boolean isJvmExiting() {
-    try {
-      // Any thread that is no hook will do: the call throws once the hooks have started.
-      Runtime.getRuntime().removeShutdownHook(Thread.currentThread());
-      return false;
-    } catch (IllegalStateException exiting) {
-      return true;
-    }
+    return context.isClosed() || Exits.hasBegun();
   }
 }

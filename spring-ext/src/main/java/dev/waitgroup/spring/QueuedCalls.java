@@ -13,8 +13,6 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
-import org.springframework.scheduling.concurrent.ConcurrentTaskExecutor;
-import org.springframework.scheduling.concurrent.ThreadPoolTaskExecutor;
 
 /**
  * Finds the {@code @Async} calls that will never begin. An executor that discards a job tells
@@ -22,8 +20,10 @@ import org.springframework.scheduling.concurrent.ThreadPoolTaskExecutor;
  *
  * <ul>
  *   <li>The call's future is done.
- *   <li>Its pool has stayed idle.
- *   <li>Its work has been garbage-collected, which is the only sign from a pool behind a wrapper.
+ *   <li>Its work has been garbage-collected.
+ *   <li>Its pool is one that discards, and has stayed idle.
+ *   <li>The collector cannot tell, its pool has stayed idle, and no call is running. This sign is
+ *       the last resort, since a rejection handler or a wrapper may have put the job elsewhere.
  * </ul>
  *
  * <p>If a call begins after all, it counts afresh.
@@ -39,12 +39,14 @@ final class QueuedCalls {
 
   private static final class Job {
     final WeakReference<Callable<?>> work;
-    final Executor executor;
+    final boolean heldByItsFuture;
+    final @Nullable ThreadPoolExecutor pool;
     int idleLooks;
 
-    Job(Callable<?> work, Executor executor) {
+    Job(Callable<?> work, boolean heldByItsFuture, Executor executor) {
       this.work = new WeakReference<>(work);
-      this.executor = executor;
+      this.heldByItsFuture = heldByItsFuture;
+      this.pool = Wrappers.poolOf(executor);
     }
   }
 
@@ -54,13 +56,14 @@ final class QueuedCalls {
   private volatile boolean closing;
   private boolean warned;
   private int stalledLooks;
+  private boolean collectorIgnoresUs;
 
   QueuedCalls(BooleanSupplier noneIsRunning) {
     this.noneIsRunning = noneIsRunning;
   }
 
-  void add(AsyncCall call, Callable<?> work, Executor executor) {
-    jobs.put(call, new Job(work, executor));
+  void add(AsyncCall call, Callable<?> work, boolean heldByItsFuture, Executor executor) {
+    jobs.put(call, new Job(work, heldByItsFuture, executor));
     if (!looking.get() && looking.compareAndSet(false, true)) {
       Background.start("waitgroup-queued-calls", this::lookUntilEmpty);
     }
@@ -89,25 +92,32 @@ final class QueuedCalls {
   }
 
   private void look() {
-    boolean hidden = false;
+    boolean stalled = noneIsRunning.getAsBoolean();
+    boolean inDoubt = false;
     for (Map.Entry<AsyncCall, Job> entry : jobs.entrySet()) {
       AsyncCall call = entry.getKey();
       Job job = entry.getValue();
-      ThreadPoolExecutor pool = poolOf(job.executor);
-      job.idleLooks = pool != null && isIdle(pool) ? job.idleLooks + 1 : 0;
+      ThreadPoolExecutor pool = job.pool;
+      boolean idle = pool != null && isIdle(pool);
+      boolean telling =
+          (pool != null && discards(pool))
+              || (stalled && (job.heldByItsFuture || collectorIgnoresUs));
+      job.idleLooks = idle && telling ? job.idleLooks + 1 : 0;
       if (!call.isQueued() || call.futureIsDone()) {
         call.drop();
         remove(call);
       } else if (job.idleLooks >= LOOKS || job.work.refersTo(null)) {
         discarded(call);
       } else {
-        hidden |= pool == null;
+        inDoubt |= pool == null || (idle && !telling);
       }
     }
-    stalledLooks = closing && hidden && noneIsRunning.getAsBoolean() ? stalledLooks + 1 : 0;
+    stalledLooks = closing && stalled && inDoubt ? stalledLooks + 1 : 0;
     if (stalledLooks == LOOKS) {
       // A closing application makes little garbage, and one collection is cheaper than the grace.
+      WeakReference<Object> garbage = new WeakReference<>(new Object());
       System.gc();
+      collectorIgnoresUs = !garbage.refersTo(null);
     }
   }
 
@@ -123,17 +133,10 @@ final class QueuedCalls {
     return pool.getQueue().isEmpty() && pool.getActiveCount() == 0;
   }
 
-  private static @Nullable ThreadPoolExecutor poolOf(Executor executor) {
-    if (executor instanceof ConcurrentTaskExecutor adapter) {
-      return poolOf(adapter.getConcurrentExecutor());
-    }
-    try {
-      return executor instanceof ThreadPoolTaskExecutor springs
-          ? springs.getThreadPoolExecutor()
-          : executor instanceof ThreadPoolExecutor pool ? pool : null;
-    } catch (RuntimeException noPool) {
-      // A subclass that delegates, or a proxy whose target is out of scope here.
-      return null;
-    }
+  private static boolean discards(ThreadPoolExecutor pool) {
+    Class<?> policy = pool.getRejectedExecutionHandler().getClass();
+    return policy == ThreadPoolExecutor.DiscardPolicy.class
+        || policy == ThreadPoolExecutor.DiscardOldestPolicy.class
+        || pool.isShutdown();
   }
 }

@@ -24,11 +24,14 @@ import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
+import org.springframework.aop.framework.Advised;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.context.annotation.AdviceMode;
 import org.springframework.core.task.AsyncTaskExecutor;
+import org.springframework.scheduling.annotation.AsyncAnnotationAdvisor;
 import org.springframework.scheduling.annotation.EnableAsync;
+import org.springframework.security.concurrent.DelegatingSecurityContextExecutor;
 
 /** How an {@code @Async} call counts, and how it ends. */
 class AsyncOutcomesTest extends StarterFixture {
@@ -63,6 +66,44 @@ class AsyncOutcomesTest extends StarterFixture {
     async
         .withBean("mail", Executor.class, () -> tasks.executor("mail", NEW_THREAD))
         .run(context -> assertCountsAs("mail", context.getBean(Calls.class)));
+  }
+
+  @Test
+  void norIsOneBehindSpringSecuritysWrapper() {
+    async
+        .withBean(
+            "mail",
+            Executor.class,
+            () -> new DelegatingSecurityContextExecutor(tasks.executor("mail", NEW_THREAD)))
+        .run(context -> assertCountsAs("mail", context.getBean(Calls.class)));
+  }
+
+  @Test
+  void failureOnAnExecutorThatAlreadyCountsIsReportedAndCancelsNothing() {
+    async
+        .withBean("mail", Executor.class, () -> tasks.executor("mail", NEW_THREAD))
+        .run(
+            context ->
+                context
+                    .getBean(Calls.class)
+                    .mail(
+                        () -> {
+                          until(tasks::isShutdown);
+                          FAILING.run();
+                        }));
+    assertThat(metered("failed")).isOne();
+    assertThat(tasks.isCancelled()).isFalse();
+    assertThat(logged(WARN)).singleElement().asString().contains("taskGroup", "1 failed");
+    assertThat(logged(ERROR)).isEmpty();
+  }
+
+  @Test
+  void proxyStillHasOneAdvisorOfSpringsType() {
+    async.run(
+        context ->
+            assertThat(((Advised) context.getBean(Calls.class)).getAdvisors())
+                .singleElement()
+                .isInstanceOf(AsyncAnnotationAdvisor.class));
   }
 
   @Test

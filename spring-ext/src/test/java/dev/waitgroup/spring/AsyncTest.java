@@ -105,6 +105,16 @@ class AsyncTest extends StarterFixture {
   }
 
   @Test
+  void executorBeanDisplacesBootsUnlessThatIsForced() {
+    ApplicationContextRunner own =
+        async.withBean(
+            "mail", Executor.class, () -> TaskGroup.create().executor("mail", NEW_THREAD));
+    own.run(context -> assertThat(context).doesNotHaveBean("applicationTaskExecutor"));
+    own.withPropertyValues("spring.task.execution.mode=force")
+        .run(context -> assertThat(countedCall(context, "@Async").getName()).startsWith("task-"));
+  }
+
+  @Test
   void countingCanBeTurnedOff() {
     async.withPropertyValues("waitgroup.async.enabled=false").run(context -> countedCall(context));
   }

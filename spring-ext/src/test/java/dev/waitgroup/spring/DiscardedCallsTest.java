@@ -1,17 +1,21 @@
 package dev.waitgroup.spring;
 
 import static ch.qos.logback.classic.Level.WARN;
+import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.waitgroup.TaskGroup;
 import java.lang.ref.WeakReference;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
 import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.scheduling.concurrent.ThreadPoolTaskExecutor;
@@ -85,6 +89,51 @@ class DiscardedCallsTest extends StarterFixture {
             });
     assertThat(tasks.isCancelled()).isFalse();
     assertThat(logged(WARN)).anyMatch(line -> line.contains("discarded"));
+  }
+
+  @Test
+  void keptFuturesOfAWrappedPoolWithAHandlerOfItsOwnDoNotDelayTheClose() {
+    List<Future<?>> kept = new ArrayList<>();
+    pool.setRejectedExecutionHandler((job, full) -> {});
+    pool.initialize();
+    Executor secured = new DelegatingSecurityContextExecutor(pool);
+    on(job -> secured.execute(job))
+        .run(
+            context -> {
+              Calls calls = context.getBean(Calls.class);
+              calls.fire(() -> until(tasks::isShutdown));
+              for (int i = 0; i < 10; i++) {
+                kept.add(calls.future(() -> "sent"));
+              }
+            });
+    assertThat(kept).filteredOn(Future::isDone).hasSize(1);
+    assertThat(tasks.isCancelled()).isFalse();
+  }
+
+  @Test
+  @Tag("slow")
+  void executorWithNoPoolThatDropsACallDoesNotDelayTheClose() {
+    on(job -> {}).run(context -> context.getBean(Calls.class).fire(release::await));
+    assertThat(tasks.isCancelled()).isFalse();
+    assertThat(logged(WARN)).anyMatch(line -> line.contains("discarded"));
+  }
+
+  @Test
+  @Tag("slow")
+  void callThatAHandlerPutsOffIsAwaitedThoughItsPoolIsIdle() {
+    Executor later = CompletableFuture.delayedExecutor(1, SECONDS, NEW_THREAD);
+    pool.setRejectedExecutionHandler((job, full) -> later.execute(job));
+    AtomicInteger sent = new AtomicInteger();
+    on(pool)
+        .run(
+            context -> {
+              Calls calls = context.getBean(Calls.class);
+              calls.fire(() -> until(tasks::isShutdown));
+              calls.fire(sent::incrementAndGet);
+              calls.fire(sent::incrementAndGet);
+            });
+    assertThat(sent).hasValue(2);
+    assertThat(logged(WARN)).isEmpty();
   }
 
   private ApplicationContextRunner on(Executor executor) {
