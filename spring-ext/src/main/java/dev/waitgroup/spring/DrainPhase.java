@@ -18,6 +18,7 @@ import org.springframework.scheduling.concurrent.ExecutorConfigurationSupport;
  * MAX - 4096   Begin: the grace starts, and loops hear of the shutdown
  * MAX / 2      schedulers and Integration adapters stop, and executors wait for their jobs
  * MAX / 2 - 1  End: the groups begin to refuse, and the close waits for the drain
+ * MAX / 2 - 2  the {@linkplain HeldExecutors executors that lower phases depend on} stop
  * </pre>
  *
  * <p>A group cannot be reopened, so a stop that may be followed by a start (a test-context pause, a
@@ -25,8 +26,8 @@ import org.springframework.scheduling.concurrent.ExecutorConfigurationSupport;
  * running, or Spring would skip them when a stopped context is closed.
  */
 abstract class DrainPhase implements SmartLifecycle {
-  private static final int BEGIN = Integer.MAX_VALUE - 4096;
-  private static final int END = ExecutorConfigurationSupport.DEFAULT_PHASE - 1;
+  static final int BEGIN = Integer.MAX_VALUE - 4096;
+  static final int END = ExecutorConfigurationSupport.DEFAULT_PHASE - 1;
 
   final ConfigurableApplicationContext context;
   final Drains drains;
@@ -116,7 +117,7 @@ abstract class DrainPhase implements SmartLifecycle {
                     .noneMatch(dependency -> phaseOf(beans, dependency) > END));
   }
 
-  private static int phaseOf(ConfigurableListableBeanFactory beans, String name) {
+  static int phaseOf(ConfigurableListableBeanFactory beans, String name) {
     return beans.getSingleton(name) instanceof Phased bean ? bean.getPhase() : 0;
   }
 }

@@ -53,17 +53,11 @@ final class Drains implements SmartInitializingSingleton, DisposableBean {
   public void afterSingletonsInstantiated() {
     groups = beans.byName();
     groups.forEach(failures::watch);
-    failedStart.relieve();
   }
 
   /** Starts the grace and tells the loops. The groups admit tasks until the feeders are done. */
   void begin() {
     if (!begun) {
-      AsyncCall closer = AsyncCall.onThisThread();
-      if (closer != null) {
-        // A call that closes the context cannot end before the drain does.
-        closer.release();
-      }
       feeders.watch();
       var unused = drain(properties.grace()).whenComplete((nothing, failure) -> end());
     }
@@ -111,11 +105,13 @@ final class Drains implements SmartInitializingSingleton, DisposableBean {
     List<CompletableFuture<?>> logged = new ArrayList<>(List.of(lateWasClean));
     groups.forEach(
         (name, group) -> {
+          boolean lostTasks = failedStart.handOver(group);
           announce(name, group, grace);
           var report = TaskDriver.drainAfter(feeders.done, group, grace, properties.afterCancel());
           reports.add(report);
           // Late calls belong to the default group, which is not clean unless they are.
-          var mayBeClean = name.equals(DEFAULT_GROUP) ? lateWasClean : completedFuture(true);
+          var mayBeClean =
+              name.equals(DEFAULT_GROUP) && !lostTasks ? lateWasClean : completedFuture(!lostTasks);
           logged.add(report.thenCompose(end -> logWhenKnown(name, end, mayBeClean)));
         });
     var unused = allOf(reports).whenComplete((nothing, failure) -> othersEnded.complete(null));
@@ -148,10 +144,15 @@ final class Drains implements SmartInitializingSingleton, DisposableBean {
     }
   }
 
-  private static CompletableFuture<Void> logWhenKnown(
+  private CompletableFuture<Void> logWhenKnown(
       String name, DrainReport report, CompletableFuture<Boolean> mayBeClean) {
     if (!report.isClean() || report.refused() > 0) {
       log.warn(name + " " + report);
+      return completedFuture(null);
+    }
+    List<String> jobs = feeders.unfinishedJobs();
+    if (!jobs.isEmpty()) {
+      log.warn(name + " finished its tasks, but scheduled jobs outlasted the grace: " + jobs);
       return completedFuture(null);
     }
     return mayBeClean.thenAccept(

@@ -13,12 +13,18 @@ import org.apache.commons.logging.LogFactory;
 import org.springframework.beans.factory.DisposableBean;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.beans.factory.config.DestructionAwareBeanPostProcessor;
+import org.springframework.boot.context.event.ApplicationStartedEvent;
+import org.springframework.context.ApplicationListener;
 
 /**
- * Names and cancels the tasks that are lost when a bean cannot be created. The beans that would
- * drain them may not exist by then, but a post-processor does.
+ * Names and cancels the tasks that are lost when start-up fails. The beans that would drain them
+ * may not exist by then, or be destroyed after an executor, but a post-processor is there
+ * throughout.
  */
-final class FailedStart implements DestructionAwareBeanPostProcessor, DisposableBean {
+final class FailedStart
+    implements DestructionAwareBeanPostProcessor,
+        DisposableBean,
+        ApplicationListener<ApplicationStartedEvent> {
   private static final int MAX_NAMED = 100;
   private static final Log log = LogFactory.getLog(FailedStart.class);
 
@@ -31,10 +37,18 @@ final class FailedStart implements DestructionAwareBeanPostProcessor, Disposable
     this.beans = beans;
   }
 
-  /** Says that every singleton exists, and that the drain now answers for the groups. */
-  void relieve() {
-    relieved = true;
-    groups.clear();
+  @Override
+  public void onApplicationEvent(ApplicationStartedEvent event) {
+    if (event.getApplicationContext().getBeanFactory().equals(beans)) {
+      relieved = true;
+      groups.clear();
+    }
+  }
+
+  /** Leaves the group to its drain, and says whether it has lost tasks already. */
+  boolean handOver(TaskGroup group) {
+    groups.remove(group);
+    return named.contains(group);
   }
 
   @Override

@@ -2,7 +2,7 @@ package dev.waitgroup.spring;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
-import java.util.ArrayList;
+import dev.waitgroup.spring.ScheduledRuns.Run;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.LockSupport;
@@ -11,21 +11,20 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.scheduling.concurrent.ThreadPoolTaskExecutor;
-import org.springframework.scheduling.config.ScheduledTask;
 import org.springframework.scheduling.config.ScheduledTaskHolder;
-import org.springframework.scheduling.config.TaskExecutionOutcome;
 
 /**
  * Tells when those who may still start tasks in a closing context are done. They are, in order:
  *
  * <ol>
  *   <li>the beans that Spring stops down to the executors' phase;
- *   <li>the {@code @Scheduled} jobs that are running then, since Spring does not wait for them on
- *       virtual threads, nor if the scheduler awaits termination;
+ *   <li>the jobs of the {@linkplain HeldExecutors pools that stop later};
+ *   <li>the {@linkplain ScheduledRuns scheduled jobs} that are running then;
  *   <li>the {@code @Async} calls that are unfinished then.
  * </ol>
  *
- * <p>What begins later is not waited for, so a feeder that never rests cannot use up the grace.
+ * <p>What begins later is not waited for, so a feeder that never rests cannot use up the grace. Nor
+ * is a job or call that closes the context or calls {@code System.exit}: it waits for the drain.
  */
 final class Feeders {
   private static final long POLL_NANOS = MILLISECONDS.toNanos(5);
@@ -35,24 +34,43 @@ final class Feeders {
 
   private final ConfigurableListableBeanFactory beans;
   private final @Nullable AsyncCalls async;
+  private final HeldExecutors held;
+  private final ScheduledRuns scheduled;
+  private volatile List<ScheduledTaskHolder> schedules = List.of();
+  private volatile @Nullable Thread closer;
   private volatile boolean phasesStopped;
 
-  Feeders(ConfigurableListableBeanFactory beans, @Nullable AsyncCalls async) {
+  Feeders(
+      ConfigurableListableBeanFactory beans,
+      @Nullable AsyncCalls async,
+      HeldExecutors held,
+      ScheduledRuns scheduled) {
     this.beans = beans;
     this.async = async;
+    this.held = held;
+    this.scheduled = scheduled;
   }
 
+  /** Comes on the thread that closes the context. */
   void watch() {
+    Thread current = Thread.currentThread();
+    closer = current;
+    if (async != null) {
+      async.unfinished().stream()
+          .filter(call -> call.hasRunOn(current))
+          .forEach(AsyncCall::release);
+    }
     List<ThreadPoolTaskExecutor> executors = existing(ThreadPoolTaskExecutor.class);
-    List<ScheduledTaskHolder> schedules = existing(ScheduledTaskHolder.class);
+    schedules = existing(ScheduledTaskHolder.class);
     Background.start(
         "waitgroup-feeders",
         () -> {
           try {
             awaitPhases(executors);
-            runningJobs(schedules).forEach(this::await);
+            held.backlogs().forEach(this::await);
+            scheduled.running(schedules).forEach(run -> await(() -> isOver(run)));
             if (async != null) {
-              async.unfinished().forEach(call -> await(() -> async.hasEnded(call)));
+              async.unfinished().forEach(call -> await(() -> isOver(async, call)));
             }
           } finally {
             done.complete(null);
@@ -62,6 +80,26 @@ final class Feeders {
 
   void phasesHaveStopped() {
     phasesStopped = true;
+  }
+
+  /** Names the scheduled jobs that are running, unless the wait for them is over. */
+  List<String> unfinishedJobs() {
+    return done.isDone()
+        ? List.of()
+        : scheduled.running(schedules).stream().filter(run -> !isOver(run)).map(Run::name).toList();
+  }
+
+  private boolean isOver(Run run) {
+    Thread thread = run.thread();
+    return run.hasEnded().getAsBoolean()
+        || (thread != null && (thread.equals(closer) || Exits.holds(thread)));
+  }
+
+  private static boolean isOver(AsyncCalls calls, AsyncCall call) {
+    if (!calls.hasEnded(call) && call.hasCalledExit()) {
+      call.release();
+    }
+    return calls.hasEnded(call);
   }
 
   /**
@@ -75,20 +113,6 @@ final class Feeders {
           executors.stream().filter(pool -> !pool.isRunning()).forEach(pool -> pool.start());
           return stopped;
         });
-  }
-
-  /** Returns a condition for the end of each. */
-  private static List<BooleanSupplier> runningJobs(List<ScheduledTaskHolder> schedules) {
-    List<BooleanSupplier> ends = new ArrayList<>();
-    for (ScheduledTaskHolder schedule : schedules) {
-      for (ScheduledTask job : schedule.getScheduledTasks()) {
-        TaskExecutionOutcome run = job.getTask().getLastExecutionOutcome();
-        if (run.status() == TaskExecutionOutcome.Status.STARTED) {
-          ends.add(() -> !run.equals(job.getTask().getLastExecutionOutcome()));
-        }
-      }
-    }
-    return ends;
   }
 
   private void await(BooleanSupplier condition) {

@@ -62,10 +62,12 @@ public final class TaskGroupAutoConfiguration {
       FailureLog failures,
       FailedStart failedStart,
       ObjectProvider<AsyncCalls> calls,
+      HeldExecutors held,
+      ScheduledRuns scheduled,
       DrainProperties properties) {
     properties.warnIfCutShort(context.getEnvironment());
     AsyncCalls async = calls.getIfAvailable();
-    Feeders feeders = new Feeders(context.getBeanFactory(), async);
+    Feeders feeders = new Feeders(context.getBeanFactory(), async, held, scheduled);
     return new Drains(groups, failures, failedStart, async, feeders, properties);
   }
 
@@ -77,6 +79,16 @@ public final class TaskGroupAutoConfiguration {
   @Bean(DrainPhase.End.NAME)
   DrainPhase.End waitgroupDrainEnd(ConfigurableApplicationContext context, Drains drains) {
     return new DrainPhase.End(context, drains);
+  }
+
+  @Bean
+  HeldExecutors waitgroupHeldExecutors(ConfigurableApplicationContext context) {
+    return new HeldExecutors(context);
+  }
+
+  @Bean
+  static ScheduledRuns waitgroupScheduledRuns() {
+    return new ScheduledRuns();
   }
 
   @Bean

@@ -1,5 +1,6 @@
 package dev.waitgroup.spring;
 
+import static ch.qos.logback.classic.Level.INFO;
 import static ch.qos.logback.classic.Level.WARN;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -11,6 +12,12 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.annotation.Qualifier;
+import org.springframework.context.ApplicationContext;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Lazy;
+import org.springframework.context.event.ContextRefreshedEvent;
+import org.springframework.context.event.EventListener;
+import org.springframework.scheduling.concurrent.ThreadPoolTaskExecutor;
 
 class FailedStartTest extends StarterFixture {
   @Test
@@ -58,6 +65,36 @@ class FailedStartTest extends StarterFixture {
           }
         });
     assertThat(logged(WARN)).isEmpty();
+  }
+
+  @Test
+  void taskOnALazyExecutorIsNamedBeforeThatExecutorInterruptsIt() {
+    runner
+        .withUserConfiguration(LazyWarmUp.class)
+        .withPropertyValues("spring.lifecycle.timeout-per-shutdown-phase=1ms")
+        .run(context -> assertThat(context).getFailure().hasMessage("no database"));
+    assertThat(logged(WARN)).anyMatch(line -> line.contains("warm up ("));
+    assertThat(logged(INFO)).noneMatch(line -> line.contains("cleanly"));
+  }
+
+  /** Its pool is made after the starter's beans, and so is destroyed before them. */
+  static class LazyWarmUp {
+    @Bean
+    @Lazy
+    ThreadPoolTaskExecutor pool() {
+      ThreadPoolTaskExecutor pool = new ThreadPoolTaskExecutor();
+      pool.setAwaitTerminationSeconds(10);
+      return pool;
+    }
+
+    @EventListener
+    void started(ContextRefreshedEvent event) {
+      ApplicationContext context = event.getApplicationContext();
+      context
+          .getBean(TaskGroup.class)
+          .execute("warm up", context.getBean("pool", Executor.class), WarmUp::untilInterrupted);
+      throw new IllegalStateException("no database");
+    }
   }
 
   static class WarmUp {
