@@ -6,8 +6,6 @@ import dev.waitgroup.coroutines.internal.Race
 import dev.waitgroup.coroutines.internal.requireLimit
 import kotlinx.coroutines.flow.Flow
 import kotlinx.coroutines.flow.flow
-import kotlinx.coroutines.flow.transform
-import kotlinx.coroutines.sync.Semaphore
 import java.util.concurrent.atomic.AtomicReference
 
 /**
@@ -48,36 +46,19 @@ public suspend fun <T, R> Iterable<T>.mapConcurrent(limit: Int, work: suspend (T
  * @throws IllegalArgumentException at once, if [limit] is less than 1
  */
 public fun <T, R> Flow<T>.mapConcurrent(limit: Int, work: suspend (T) -> R): Flow<R> {
-    val ahead = (requireLimit(limit) * 2L).coerceAtMost(Int.MAX_VALUE.toLong()).toInt()
-    return flow {
-        // The first element is pulled on the permit that is taken already.
-        val window = Semaphore(ahead, acquiredPermits = 1)
-        val paced = this@mapConcurrent.transform { element ->
-            emit(element)
-            window.acquire()
-        }
-        val early = HashMap<Long, Batch<T, R>.Item>()
-        var next = 0L
-        Batch(limit, work).run(paced) { item ->
-            early[item.index] = item
-            while (true) {
-                emit((early.remove(next) ?: break).result)
-                next++
-                window.release()
-            }
-        }
-    }
+    requireLimit(limit)
+    return flow { Batch(limit, work).run(this@mapConcurrent, inOrder = true, this) }
 }
 
 /**
- * Returns a flow like that of [Flow.mapConcurrent], whose results come as they are ready. It holds at
- * most [limit] elements and results, so a slow collector slows the pulling, but a slow element does not.
+ * Returns a flow like that of [Flow.mapConcurrent], whose results come as they are ready. It too holds
+ * at most twice [limit] elements and results, so a slow collector slows the pulling. A slow element does not.
  *
  * @throws IllegalArgumentException at once, if [limit] is less than 1
  */
 public fun <T, R> Flow<T>.mapConcurrentUnordered(limit: Int, work: suspend (T) -> R): Flow<R> {
     requireLimit(limit)
-    return flow { Batch(limit, work).run(this@mapConcurrentUnordered) { emit(it.result) } }
+    return flow { Batch(limit, work).run(this@mapConcurrentUnordered, inOrder = false, this) }
 }
 
 /**

@@ -216,7 +216,7 @@ class ConcurrentMapTest {
     @EnumSource(names = ["ORDERED", "UNORDERED"])
     fun `slow collector slows the pulling`(form: Form) = runTest {
         withTimeoutOrNull(1.days) { form.map(endless.asFlow(), 4) { it }.collect { awaitCancellation() } }
-        assertThat(pulled).isEqualTo(4)
+        assertThat(pulled).isEqualTo(8)
     }
 
     @Test

@@ -10,15 +10,17 @@ import kotlinx.coroutines.cancelChildren
 import kotlinx.coroutines.channels.Channel
 import kotlinx.coroutines.ensureActive
 import kotlinx.coroutines.flow.Flow
+import kotlinx.coroutines.flow.FlowCollector
 import kotlinx.coroutines.job
 import kotlinx.coroutines.plus
 import kotlinx.coroutines.sync.Semaphore
+import kotlinx.coroutines.yield
 
 /**
  * One run of a batch, in a scope of its own.
  *
  * ```
- * take a slot, pull an item -> a coroutine for the item -> channel -> sink, free the slot
+ * pull an item when a slot is free -> a coroutine for the item -> channel -> the caller's sink
  * ```
  *
  * An item becomes a task of the scope only in order to fail, so one that succeeds costs no more than
@@ -50,6 +52,7 @@ internal class Batch<T, R>(
     private lateinit var workers: Job
     private lateinit var feederScope: CoroutineScope
     private lateinit var itemScope: CoroutineScope
+    private var feederSlots: Semaphore? = null
     private var pulled = 0L
 
     /** Pulls the items and calls [sink] as they end, both in the caller's coroutine. */
@@ -58,7 +61,7 @@ internal class Batch<T, R>(
         var more = true
         var inFlight = 0
         while (more || inFlight > 0) {
-            val item = if (more && inFlight < limit) ended.tryReceive().getOrNull() else ended.receive()
+            val item = ended.tryReceive().getOrNull() ?: if (more && inFlight < limit) null else awaitEnded()
             if (item != null) {
                 inFlight--
                 sink(item)
@@ -71,14 +74,26 @@ internal class Batch<T, R>(
         }
     }
 
-    /** An upstream may suspend while results are ready, so a feeder collects it and the caller has only [sink]. */
-    suspend fun run(items: Flow<T>, sink: suspend (Item) -> Unit): Unit = inScope {
-        val slots = Semaphore(limit, acquiredPermits = 1)
-        Feeder().start(items, slots)
+    /**
+     * An upstream may suspend while results are ready, so a feeder collects it and the caller only
+     * emits. A result frees its slot at once, and keeps its place in a window until it is emitted.
+     */
+    suspend fun run(items: Flow<T>, inOrder: Boolean, collector: FlowCollector<R>): Unit = inScope {
+        // The first element is pulled on permits that are taken already.
+        val slots = Semaphore(limit, acquiredPermits = 1).also { feederSlots = it }
+        val window = Semaphore((2L * limit).coerceAtMost(Int.MAX_VALUE.toLong()).toInt(), acquiredPermits = 1)
+        Feeder().start(items, slots, window)
         starting.close()
+        val early = HashMap<Long, Item>()
+        var next = 0L
         for (item in ended) {
-            sink(item)
-            slots.release()
+            var ready = item.takeIf { !inOrder || it.index == next }
+            if (ready == null) early[item.index] = item
+            while (ready != null) {
+                collector.emit(ready.result)
+                window.release()
+                ready = if (inOrder) early.remove(++next) else null
+            }
         }
     }
 
@@ -113,6 +128,12 @@ internal class Batch<T, R>(
             hold.close()
             ended.close()
         }
+    }
+
+    /** Going to the back of the dispatcher's queue first lets one turn serve several items. */
+    private suspend fun awaitEnded(): Item {
+        yield()
+        return ended.receive()
     }
 
     private fun abort(thrown: Throwable) {
@@ -163,11 +184,11 @@ internal class Batch<T, R>(
     }
 
     private inner class Feeder : Worker() {
-        /** The first element is pulled on a slot that is taken already. */
-        fun start(items: Flow<T>, slots: Semaphore) = startIn(feederScope) {
+        fun start(items: Flow<T>, slots: Semaphore, window: Semaphore) = startIn(feederScope) {
             items.collect { value ->
                 Item().start(value)
                 slots.acquire()
+                window.acquire()
                 workers.ensureActive()
             }
         }
@@ -198,6 +219,7 @@ internal class Batch<T, R>(
             } else {
                 failure = thrown
                 ended.trySend(this)
+                feederSlots?.release()
             }
         }
     }
