@@ -3,6 +3,7 @@ package dev.waitgroup.coroutines.differential
 import dev.waitgroup.TaskFailedException
 import dev.waitgroup.TaskGroup
 import dev.waitgroup.coroutines.async
+import dev.waitgroup.coroutines.everything
 import dev.waitgroup.coroutines.firstSuccess
 import dev.waitgroup.coroutines.launch
 import dev.waitgroup.coroutines.mapConcurrent
@@ -24,6 +25,7 @@ import kotlinx.coroutines.launch
 import kotlinx.coroutines.sync.Semaphore
 import kotlinx.coroutines.sync.withPermit
 import java.util.concurrent.ConcurrentLinkedQueue
+import java.util.concurrent.RejectedExecutionException
 import java.util.concurrent.atomic.AtomicBoolean
 
 typealias Code = suspend CoroutineScope.(Place) -> Unit
@@ -126,6 +128,8 @@ data class Place(val run: Run, val scope: Scope?, val caught: Boolean = false, v
     private fun <J : Job> watched(job: J) = job.also { scope?.jobs?.add(it to this) }
 
     private fun taskEnded(cause: Throwable?) {
+        // A child that the failing task's group refused can reach the job ahead of that failure.
+        if (cause is RejectedExecutionException && cause.everything().any { it is Boom }) run.lostATask = true
         if (cause !is Boom && cause !is TaskFailedException) return
         run.lostATask = true
         if (caught) run.lostATaskQuietly = true
