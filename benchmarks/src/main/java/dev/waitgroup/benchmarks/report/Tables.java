@@ -8,7 +8,15 @@ final class Tables {
   private static final String FLOOR = "a timed record and two atomic adds";
 
   static final List<Table> ALL =
-      List.of(counting(), blocking(), waiters(), tasks(), tracking(), batches(), kotlinBatches());
+      List.of(
+          counting(),
+          blocking(),
+          waiters(),
+          tasks(),
+          tracking(),
+          batches(),
+          virtualBatches(),
+          kotlinBatches());
 
   private Tables() {}
 
@@ -104,6 +112,21 @@ final class Tables {
             "Tracking.monoTaskGroupUsing"));
   }
 
+  private static Table virtualBatches() {
+    String map = "VirtualBatches.map ";
+    String each = "VirtualBatches.mapEach ";
+    String toList = "VirtualBatches.gatherToList ";
+    String forEach = "VirtualBatches.gatherForEach ";
+    String gatherer = "`Gatherers.mapConcurrent`";
+    String uneven = "The same, with uneven items";
+    return new Table(
+        "No executor, per small item, 32 at once",
+        new Row("`TaskScope.map`", map + "even", gatherer, toList + "even"),
+        new Row(uneven, map + "uneven", gatherer, toList + "uneven"),
+        new Row("`TaskScope.mapEach`", each + "even", gatherer, forEach + "even"),
+        new Row(uneven, each + "uneven", gatherer, forEach + "uneven"));
+  }
+
   private static Table kotlinBatches() {
     String list = "ConcurrentMapping.mapConcurrent ";
     String flow = "ConcurrentMapping.unordered ";
@@ -136,6 +159,11 @@ final class Tables {
             "VirtualMapping.taskScope",
             "`Semaphore` + `StructuredTaskScope`",
             "VirtualMapping.structuredTaskScope"),
+        new Row(
+            "Tasks of a few µs that wait in `limitedTo`",
+            "WaitingTasks.limitedTo",
+            "`Semaphore` + the pool",
+            "WaitingTasks.semaphore"),
         new Row(
             "A coroutine in `limitedTo`",
             "LimitedCoroutines.limitedTo",
