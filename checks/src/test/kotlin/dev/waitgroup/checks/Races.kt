@@ -38,10 +38,19 @@ abstract class RaceSubject {
  */
 object Races {
     /** Parts of the core that have checks of their own, and that call nothing of an adapter's. */
-    private val coreLeaves = listOf("Roster", "Budget", "Causes", "Failures", "Ending", "Names", "Audience")
+    private val coreLeaves =
+        listOf(
+            "internal.counting.Roster",
+            "internal.limiting.Line",
+            "Causes",
+            "Failures",
+            "Ending",
+            "Names",
+            "Audience",
+        )
 
     /** Lincheck must see these publish a task, or it takes the task for one thread's own and never switches there. */
-    private val sharing = setOf("add", "lineUp")
+    private val sharing = setOf("add")
 
     @JvmStatic
     fun check(subject: Class<out RaceSubject>, races: String, vararg more: ManagedStrategyGuarantee) {
@@ -65,8 +74,14 @@ object Races {
     }
 
     private fun guarantees() = listOf(
-        forClasses(*coreLeaves.map { "dev.waitgroup.$it" }.toTypedArray()).methods { it !in sharing }.treatAsAtomic(),
-        forClasses("dev.waitgroup.Headcount").methods("tryEnter", "cancel", "shutDownIfIdle", "gate").treatAsAtomic(),
+        forClasses(
+            *coreLeaves.map {
+                Class.forName("dev.waitgroup.$it").name
+            }.toTypedArray(),
+        ).methods { it !in sharing }.treatAsAtomic(),
+        forClasses(
+            "dev.waitgroup.internal.counting.Headcount",
+        ).methods("tryEnter", "cancel", "shutDownIfIdle", "gate").treatAsAtomic(),
         forClasses("dev.waitgroup.Supervisor").methods("cancellation", "whyClosed").treatAsAtomic(),
         forClasses { it.startsWith("reactor.util.") }.allMethods().ignore(),
         forClasses { it.startsWith("dev.waitgroup.") }.methods("setUp", "expect", "verify").ignore(),
