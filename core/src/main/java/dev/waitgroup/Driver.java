@@ -3,7 +3,6 @@ package dev.waitgroup;
 import static java.util.Objects.requireNonNull;
 
 import dev.waitgroup.internal.limiting.Slot;
-import dev.waitgroup.internal.threads.Headroom;
 import dev.waitgroup.internal.threads.ThreadRun;
 import java.util.concurrent.RejectedExecutionException;
 import org.jspecify.annotations.Nullable;
@@ -44,7 +43,7 @@ abstract class Driver extends Stoppable {
     if (task != null) {
       throw new IllegalStateException("a driver serves one task");
     }
-    Headroom.requireStack();
+
     group = admission.supervisor();
     task = member;
     return member;

@@ -5,6 +5,8 @@ import static java.util.Objects.requireNonNull;
 import dev.waitgroup.internal.Handles;
 import dev.waitgroup.internal.counting.RosterEntry;
 import dev.waitgroup.internal.limiting.Slot;
+import dev.waitgroup.internal.threads.Headroom;
+import dev.waitgroup.internal.threads.ThreadRun;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.time.Duration;
@@ -34,6 +36,15 @@ class Member extends RosterEntry {
     this.name = requireNonNull(name, "name");
     // Plain write: the roster publishes it.
     STATE.set(this, initial);
+  }
+
+  /** For work that has no run of its own. Returns the value for {@link #sharedAnInterrupt}. */
+  static @Nullable BooleanSupplier beginOnThisThread() {
+    BooleanSupplier shared = ThreadRun.watchForSharedInterrupt();
+    if (shared != null) {
+      Headroom.requireStack();
+    }
+    return shared;
   }
 
   /** Follows the count. Reading the clock first would stall the fetch of its contended word. */

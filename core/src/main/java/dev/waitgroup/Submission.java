@@ -55,6 +55,7 @@ abstract class Submission<T extends @Nullable Object> extends Driver {
   /** Admits the task, and begins it or leaves it waiting for a slot. */
   final void launch(Admission admission, String name, @Nullable Receiver<T> receiver) {
     this.receiver = receiver;
+    Headroom.requireStack();
     try {
       enrol(admission, name, Slot.Kind.STARTED);
       Slot slot = task().slot;

@@ -2,8 +2,6 @@ package dev.waitgroup;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.waitgroup.internal.threads.Headroom;
-import dev.waitgroup.internal.threads.ThreadRun;
 import dev.waitgroup.internal.waiting.Actions;
 
 /**
@@ -17,8 +15,7 @@ public final class Task extends Member implements AutoCloseable {
   Task(Supervisor group, String name) {
     super(name, Phase.OPEN);
     this.group = group;
-    Headroom.requireStack();
-    sharedAnInterrupt = ThreadRun.watchForSharedInterrupt();
+    sharedAnInterrupt = beginOnThisThread();
   }
 
   /**

@@ -75,7 +75,7 @@ public abstract class TaskDriver extends Driver {
    * @throws IllegalStateException if this driver already has a task
    */
   public final void admit(TaskGroup tasks, String name) {
-    BooleanSupplier shared = ThreadRun.watchForSharedInterrupt();
+    BooleanSupplier shared = Member.beginOnThisThread();
     enrol(tasks.admission, name, Slot.Kind.RESUMED);
     task().sharedAnInterrupt = shared;
   }

@@ -115,13 +115,10 @@ public final class Roster<E extends RosterEntry> {
   static class Lane {
     private static final VarHandle HEAD =
         Handles.field(MethodHandles.lookup(), "head", RosterEntry.class);
-    private static final VarHandle CREDIT =
-        Handles.field(MethodHandles.lookup(), "credit", int.class);
 
     private volatile @Nullable RosterEntry head;
 
     /** How many entries may leave before the next sweep. Only an estimate, so writes may race. */
-    @SuppressWarnings("UnusedVariable") // Used through CREDIT.
     private int credit;
 
     private boolean tryPush(RosterEntry entry) {
@@ -132,8 +129,8 @@ public final class Roster<E extends RosterEntry> {
     }
 
     private void entryLeft() {
-      if ((int) CREDIT.getAndAdd(this, -1) <= 0) {
-        CREDIT.setRelease(this, sweep() / 2);
+      if (credit-- <= 0) {
+        credit = sweep() / 2;
       }
     }
 

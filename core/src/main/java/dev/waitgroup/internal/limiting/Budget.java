@@ -1,10 +1,14 @@
 package dev.waitgroup.internal.limiting;
 
+import dev.waitgroup.internal.Handles;
 import dev.waitgroup.internal.threads.Errand;
 import dev.waitgroup.internal.threads.Headroom;
 import dev.waitgroup.internal.threads.Retries;
 import dev.waitgroup.internal.threads.Starter;
+import dev.waitgroup.internal.threads.ThreadRun;
 import dev.waitgroup.internal.waiting.Actions;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -35,6 +39,9 @@ public final class Budget {
   private static final long NOBODY = 0;
   private static final long SEVERAL = -1;
 
+  private static final VarHandle TOUCHED_BY =
+      Handles.field(MethodHandles.lookup(), "touchedBy", long.class);
+
   final int limit;
   final int bound;
   final @Nullable Budget outer;
@@ -58,7 +65,9 @@ public final class Budget {
   /** Those among them that had it from the beginning, and so come before the line. */
   private final Queue<Errand> secondTries = new ConcurrentLinkedQueue<>();
 
-  private final AtomicLong touchedBy = new AtomicLong(NOBODY);
+  /** A field, and so off the cache line that the counters above share. */
+  private volatile long touchedBy = NOBODY;
+
   private final Runnable runTurns = this::runTurns;
   final Starter starter = new Starter(new Agenda());
 
@@ -103,13 +112,19 @@ public final class Budget {
 
   /** Wakes the starter if the next turn is its to take, and says whether it is. */
   boolean leaveToStarter() {
-    Slot first = line.isEmpty() || isSolo() ? null : line.first();
-    Errand turn = first == null ? null : first.turn();
-    if (turn == null || turn.mayRunHere()) {
-      return false;
+    // A worker may run no turn, and so keeps off the line's busy head.
+    boolean due =
+        waitingOf(state.get()) > 0 && !isSolo() && (ThreadRun.isWorker() || firstNeedsStarter());
+    if (due) {
+      starter.wake();
     }
-    starter.wake();
-    return true;
+    return due;
+  }
+
+  private boolean firstNeedsStarter() {
+    Slot first = line.first();
+    Errand turn = first == null ? null : first.turn();
+    return turn != null && !turn.mayRunHere();
   }
 
   private void runTurns() {
@@ -165,17 +180,17 @@ public final class Budget {
   // One task's steps.
 
   void touch() {
-    long toucher = touchedBy.get();
+    long toucher = touchedBy;
     if (toucher != SEVERAL) {
       long thread = Thread.currentThread().getId();
-      if (toucher != thread && !touchedBy.compareAndSet(NOBODY, thread)) {
-        touchedBy.set(SEVERAL);
+      if (toucher != thread && !TOUCHED_BY.compareAndSet(this, NOBODY, thread)) {
+        touchedBy = SEVERAL;
       }
     }
   }
 
   boolean isSolo() {
-    return touchedBy.get() == Thread.currentThread().getId();
+    return touchedBy == Thread.currentThread().getId();
   }
 
   boolean tryJoin() {
@@ -220,7 +235,7 @@ public final class Budget {
 
   /** The errand will block, so it is never left to a solo thread. */
   void startAgain(Errand start) {
-    touchedBy.set(SEVERAL);
+    touchedBy = SEVERAL;
     secondTries.add(start);
     starter.wake();
   }
