@@ -47,9 +47,11 @@ class JavaSnippetsTest {
     WaitGroup group = new WaitGroup();
     group.execute(executor, () -> upload("a"));
     WaitGroups.track(group, uploadAsync("b")).subscribe();
-    group.awaitBlocking(); // In Kotlin: launch(group) { … } and group.await()
+    Mono<Void> finished = WaitGroups.await(group); // A pipeline waits without a thread.
+    group.awaitBlocking(); // A thread blocks.
 
     assertThat(uploaded).containsExactlyInAnyOrder("a", "b");
+    assertThat(finished.toFuture()).isCompleted();
   }
 
   @Test

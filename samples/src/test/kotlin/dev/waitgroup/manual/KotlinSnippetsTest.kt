@@ -32,10 +32,10 @@ class KotlinSnippetsTest {
 
     @Test
     fun coroutines(): Unit = runBlocking {
-        launch(group) { upload("d") }
-        group.await()
+        launch(group) { upload("c") }
+        group.await() // A coroutine suspends.
 
-        assertThat(uploaded).containsExactly("d")
+        assertThat(uploaded).containsExactly("c")
     }
 
     @Test
