@@ -1,5 +1,6 @@
 package dev.waitgroup;
 
+import dev.waitgroup.internal.threads.Procession;
 import dev.waitgroup.internal.threads.ThreadRun;
 import dev.waitgroup.internal.waiting.Actions;
 import java.util.ArrayList;
@@ -16,17 +17,19 @@ import org.jspecify.annotations.Nullable;
  *   <li>Cancel actions run, and coroutines, stages and sources are stopped.
  *   <li>Work on its submitter's thread is interrupted. An enclosing task's action may have
  *       interrupted that thread too, and only in this order can {@link ThreadRun} tell.
- *   <li>When everyone has been asked, futures are completed and subscribers are signalled.
+ *   <li>When everyone has been asked, subscribers are signalled and then futures are completed. A
+ *       dependent may wait for a future whose turn is later, so that part is a {@link Procession}.
  * </ol>
  *
  * <p>Each step can be tried again after the memory has run out, and goes on where it was.
  */
-final class Cancellation {
+final class Cancellation extends Procession {
   private final Member[] inOrder;
   private final @Nullable Stoppable[] stopped;
   private int asked;
 
   Cancellation(List<Member> tasks) {
+    super(tasks.size());
     List<Member> order = new ArrayList<>();
     List<Member> others = new ArrayList<>();
     List<Member> onSubmitters = new ArrayList<>();
@@ -71,14 +74,41 @@ final class Cancellation {
   }
 
   void runDependents() {
+    int futures = 0;
+    int others = 0;
     for (Stoppable way : stopped) {
-      try {
-        if (way != null) {
-          way.afterStop();
-        }
-      } catch (Throwable thrown) {
-        Actions.reportUncaught(thrown);
+      if (way != null && way.completesAfterStop()) {
+        futures++;
+      } else if (way != null && !way.onlyInterrupts()) {
+        others++;
       }
+    }
+    if (futures > 0 && futures + others > 1) {
+      watch();
+    }
+    for (Stoppable way : stopped) {
+      if (way != null && !way.completesAfterStop()) {
+        afterStop(way);
+      }
+    }
+    if (futures > 0) {
+      walk();
+    }
+  }
+
+  @Override
+  protected void take(int step) {
+    Stoppable way = stopped[step];
+    if (way != null && way.completesAfterStop()) {
+      afterStop(way);
+    }
+  }
+
+  private static void afterStop(Stoppable way) {
+    try {
+      way.afterStop();
+    } catch (Throwable thrown) {
+      Actions.reportUncaught(thrown);
     }
   }
 }

@@ -3,6 +3,7 @@ package dev.waitgroup;
 import static java.util.Objects.requireNonNull;
 
 import dev.waitgroup.internal.limiting.Slot;
+import dev.waitgroup.internal.threads.Retries;
 import dev.waitgroup.internal.threads.ThreadRun;
 import java.util.concurrent.Callable;
 import java.util.concurrent.Executor;
@@ -23,6 +24,7 @@ final class Execution<T extends @Nullable Object> extends Submission<T> {
   private boolean handedOver;
 
   private boolean hasRun;
+  private boolean lingers;
 
   /** Null unless the work is running. */
   private volatile @Nullable ThreadRun running;
@@ -160,7 +162,7 @@ final class Execution<T extends @Nullable Object> extends Submission<T> {
   }
 
   @Override
-  void beforeClose() {
+  void beforeRelease(boolean othersFollow) {
     Slot slot = task().slot;
     // A solo thread that ran the job itself is no worker on its way back.
     if (slot != null
@@ -168,6 +170,19 @@ final class Execution<T extends @Nullable Object> extends Submission<T> {
         && submitter != Thread.currentThread()
         && !(hasRun && slot.isSolo())) {
       slot.retries().workerEnded(executor);
+      if (othersFollow && hasRun && !lingers) {
+        lingers = true;
+        slot.retries().countLingering(1);
+      }
+    }
+  }
+
+  @Override
+  void afterClose() {
+    if (lingers) {
+      Retries retries = requireNonNull(task().slot).retries();
+      retries.workerEnded(executor);
+      retries.countLingering(-1);
     }
   }
 

@@ -74,6 +74,11 @@ final class StageTask<T extends @Nullable Object> extends Submission<T> {
     }
   }
 
+  @Override
+  boolean completesAfterStop() {
+    return heldForGroup && hasFuture();
+  }
+
   /** The stage may be another task's future, and so the first of a chain of any length. */
   @Override
   void passRequestOn() {

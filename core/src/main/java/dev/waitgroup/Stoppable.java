@@ -12,6 +12,14 @@ abstract class Stoppable implements TaskState {
   /** Follows {@link #stop} on the same thread, once every task has been asked. */
   void afterStop() {}
 
+  /**
+   * Says whether {@link #afterStop} will complete a future. Its dependents may wait for another
+   * such future, so any thread may be the one to call {@code afterStop} then.
+   */
+  boolean completesAfterStop() {
+    return false;
+  }
+
   /** Says whether stopping only interrupts a thread, and so runs nobody's code. */
   boolean onlyInterrupts() {
     return false;

@@ -9,6 +9,7 @@ import dev.waitgroup.internal.threads.Starter;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -42,7 +43,7 @@ abstract class Submission<T extends @Nullable Object> extends Driver {
 
   private @Nullable Receiver<T> receiver;
 
-  /** Passes from {@link #stop} to {@link #afterStop}, on one thread. */
+  /** Passes from {@link #stop} to {@link #afterStop}. */
   private boolean droppedByGroup;
 
   Submission(Callable<?> work) {
@@ -207,6 +208,15 @@ abstract class Submission<T extends @Nullable Object> extends Driver {
     }
   }
 
+  @Override
+  boolean completesAfterStop() {
+    return droppedByGroup && hasFuture();
+  }
+
+  final boolean hasFuture() {
+    return receiver instanceof CompletableFuture;
+  }
+
   // Ending.
 
   final void finishUnstarted() {
@@ -248,6 +258,9 @@ abstract class Submission<T extends @Nullable Object> extends Driver {
           // Whoever hears of the end may submit the next task at once, and must find room for it.
           quitBounds();
           Ending standing = conclude(ending, null);
+          if (receiver instanceof CompletableFuture<?> future) {
+            releaseAhead(future);
+          }
           if (receiver != null) {
             receiver.receive(standing, result);
           }
@@ -265,13 +278,33 @@ abstract class Submission<T extends @Nullable Object> extends Driver {
       }
     } finally {
       try {
-        beforeClose();
+        beforeRelease(task().slot != null && group().audience.hasListeners());
       } finally {
-        close();
+        try {
+          close();
+        } finally {
+          afterClose();
+        }
       }
     }
   }
 
-  /** Comes just before the slot is freed. */
-  void beforeClose() {}
+  /** A future's dependents are no part of the task, and must not hold its slot. */
+  final void releaseAhead(CompletableFuture<?> future) {
+    Slot slot = task().slot;
+    if (slot != null) {
+      boolean hasDependents = future.getNumberOfDependents() > 0;
+      beforeRelease(hasDependents || group().audience.hasListeners());
+      slot.releaseAhead(hasDependents);
+    }
+  }
+
+  /**
+   * Comes before the slot is freed, perhaps more than once.
+   *
+   * @param othersFollow this thread has yet to run listeners or dependents
+   */
+  void beforeRelease(boolean othersFollow) {}
+
+  void afterClose() {}
 }

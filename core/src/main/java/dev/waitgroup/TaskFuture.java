@@ -95,14 +95,14 @@ final class TaskFuture<T extends @Nullable Object> extends CompletableFuture<T>
   }
 
   /** Deals with the work of a future that fails from outside. Returns what must follow that. */
-  private static Runnable giveUp(Submission<?> submission, Throwable cause) {
+  private Runnable giveUp(Submission<?> submission, Throwable cause) {
     boolean cancelled = cause instanceof CancellationException;
     if (cancelled || !submission.group().isScope) {
       boolean dropped = cancelled ? submission.ask(false) : submission.drop();
       if (!dropped) {
         return () -> {};
       }
-      submission.quitBounds();
+      submission.releaseAhead(this);
       return submission::finishUnstarted;
     }
     // In a scope this is the task's deadline. The caller may be the JDK's shared timer thread, so

@@ -8,41 +8,46 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
-/** One {@code whenVacant} wait, which ends when the view has room or refuses work. */
+/**
+ * One {@code whenVacant} wait, which ends when the view has room or refuses work.
+ *
+ * <p>A dependent stage that submits would take on the context of the thread that completes this
+ * future. So the thread that made room, or closed the group, leaves that to a thread that is
+ * blocked here, or else to the limit's starter.
+ */
 final class Vacancy extends CompletableFuture<Void> {
   private final Admission admission;
   private final Budget budget;
   private final Runnable inCallersContext;
 
-  /** A thread is blocked on this future. */
-  private volatile boolean blockedOn;
+  /** What blocked threads wait for. Completing it runs nobody's code. */
+  private final CompletableFuture<Void> over = new CompletableFuture<>();
+
+  /** A thread that leaves lowers this and then reads {@link #over}; a waker does the reverse. */
+  private final AtomicInteger blocked = new AtomicInteger();
+
+  private volatile @Nullable Registration atTheDoor;
 
   private final Watch watch =
       new Watch() {
         @Override
         public void run() {
-          if (onlyWakes()) {
-            complete(null);
-            return;
-          }
-          try {
-            inCallersContext.run();
-          } catch (Throwable thrown) {
-            Starter.spoilThisThread();
-            if (!completeExceptionally(thrown)) {
-              throw thrown;
-            }
+          if (!wakeBlocked()) {
+            completeInCallersContext();
           }
         }
 
-        /**
-         * A dependent stage that submits would take on the context of the thread that made room.
-         */
         @Override
         public boolean mayRunHere() {
-          return onlyWakes();
+          return blocked.get() > 0;
+        }
+
+        @Override
+        protected void runInPassing() {
+          leaveToOthers();
         }
       };
 
@@ -60,11 +65,6 @@ final class Vacancy extends CompletableFuture<Void> {
     }
   }
 
-  /** Waking a thread runs nobody's code. The other dependent is our own clean-up. */
-  private boolean onlyWakes() {
-    return blockedOn && getNumberOfDependents() <= 2;
-  }
-
   static CompletableFuture<Void> await(Admission admission) {
     Budget budget = admission.budget();
     if (budget == null || budget.isVacant() || admission.refusesAll()) {
@@ -72,57 +72,109 @@ final class Vacancy extends CompletableFuture<Void> {
     }
     Vacancy vacancy = new Vacancy(admission, budget);
     budget.watch(vacancy.watch);
+    var unused = vacancy.handle((result, failure) -> vacancy.leave());
     vacancy.watchForRefusal();
     return vacancy;
   }
 
   private void watchForRefusal() {
     if (admission.refusesAll()) {
-      complete(null);
+      refuse();
+    } else if (!isDone()) {
+      atTheDoor = admission.supervisor().door().await(admission.sponsor(), this::watchForRefusal);
+      if (isDone()) {
+        leave();
+      }
     }
-    Registration registration =
-        isDone()
-            ? null
-            : admission.supervisor().door().await(admission.sponsor(), this::watchForRefusal);
-    var unused = handle((result, failure) -> leave(registration));
   }
 
-  private boolean leave(@Nullable Registration registration) {
+  /** The one dependent that is always there is {@link #leave}. */
+  private void refuse() {
+    boolean onlyOurs = getNumberOfDependents() <= 1;
+    boolean taken = watch.withdraw();
+    if (onlyOurs && taken) {
+      completeInCallersContext();
+    } else if (taken) {
+      leaveToOthers();
+    }
+  }
 
+  private void leaveToOthers() {
+    if (!wakeBlocked()) {
+      budget.runOnStarter(watch);
+    }
+  }
+
+  /** Returns true if a blocked thread will complete this future. */
+  private boolean wakeBlocked() {
+    over.complete(null);
+    return blocked.get() > 0;
+  }
+
+  private void completeInCallersContext() {
+    try {
+      inCallersContext.run();
+    } catch (Throwable thrown) {
+      Starter.spoilThisThread();
+      if (!completeExceptionally(thrown)) {
+        throw thrown;
+      }
+    }
+  }
+
+  private boolean leave() {
+    over.complete(null);
     watch.withdraw();
+    Registration registration = atTheDoor;
     return registration != null && registration.cancel();
   }
 
   @Override
   public Void get() throws InterruptedException, ExecutionException {
-    beginBlocking();
     try {
-      return super.get();
+      beginBlocking().get();
     } finally {
-      blockedOn = false;
+      endBlocking();
     }
+    return super.get();
   }
 
   @Override
   public Void get(long timeout, TimeUnit unit)
       throws InterruptedException, ExecutionException, TimeoutException {
-    beginBlocking();
     try {
-      return super.get(timeout, unit);
+      beginBlocking().get(timeout, unit);
     } finally {
-      blockedOn = false;
+      endBlocking();
     }
+    return super.get();
   }
 
   @Override
   public Void join() {
-    beginBlocking();
+    try {
+      beginBlocking().join();
+    } finally {
+      endBlocking();
+    }
     return super.join();
   }
 
   /** The vacancy may have been left to the starter, and that may be this very thread. */
-  private void beginBlocking() {
-    blockedOn = true;
+  private CompletableFuture<Void> beginBlocking() {
+    blocked.incrementAndGet();
+    if (isDone()) {
+      // This may be a dependent, and those run before the clean-up.
+      over.complete(null);
+    }
     budget.passOn();
+    return over;
+  }
+
+  private void endBlocking() {
+    blocked.decrementAndGet();
+    if (over.isDone()) {
+      complete(null);
+    }
   }
 }

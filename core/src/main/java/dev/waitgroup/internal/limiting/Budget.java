@@ -62,8 +62,8 @@ public final class Budget {
   /** Tasks that have their slot, and that the starter has yet to start. */
   private final AtomicInteger starting = new AtomicInteger();
 
-  /** Those among them that had it from the beginning, and so come before the line. */
-  private final Queue<Errand> secondTries = new ConcurrentLinkedQueue<>();
+  /** Errands that need no grant, such as the second try of a start that has its slot. */
+  private final Queue<Errand> ahead = new ConcurrentLinkedQueue<>();
 
   /** A field, and so off the cache line that the counters above share. */
   private volatile long touchedBy = NOBODY;
@@ -97,15 +97,23 @@ public final class Budget {
 
   /** Runs the watch once the budget {@link #isVacant}. */
   public void watch(Watch watch) {
-    touch();
+    for (Budget budget = this; budget != null; budget = budget.outer) {
+      budget.touch();
+    }
     vacancies.add(watch);
+  }
+
+  /** Has the starter run the errand, ahead of the line. */
+  public void runOnStarter(Errand errand) {
+    ahead.add(errand);
+    starter.wake();
   }
 
   // The hand-over.
 
   /** Hands free slots to those who wait, and then tells the watches of any that are left. */
   public void passOn() {
-    if (!line.isEmpty() || !vacancies.isEmpty()) {
+    if (isAwaited()) {
       Actions.run(runTurns);
     }
   }
@@ -121,6 +129,17 @@ public final class Budget {
     return due;
   }
 
+  /** Leaves the whole hand-over to the starter. */
+  void passOnElsewhere() {
+    if (isAwaited()) {
+      starter.wake();
+    }
+  }
+
+  private boolean isAwaited() {
+    return !line.isEmpty() || !vacancies.isEmpty();
+  }
+
   private boolean firstNeedsStarter() {
     Slot first = line.first();
     Errand turn = first == null ? null : first.turn();
@@ -129,7 +148,7 @@ public final class Budget {
 
   private void runTurns() {
     for (Errand turn = awaitTurn(false); turn != null; turn = awaitTurn(false)) {
-      Actions.runGuarded(turn);
+      Actions.runGuarded(turn instanceof Watch watch ? watch::runInPassing : turn);
     }
   }
 
@@ -150,8 +169,8 @@ public final class Budget {
       long seen = state.get();
       Slot first = takenOf(seen) < limit ? line.first() : null;
       // After the look at the line, as a second try is older than all that were in it then.
-      if (forStarter && !secondTries.isEmpty()) {
-        return secondTries.poll();
+      if (forStarter && !ahead.isEmpty()) {
+        return ahead.poll();
       }
       Watch watch = first == null ? vacancies.due() : null;
       if (first == null && watch == null) {
@@ -236,8 +255,7 @@ public final class Budget {
   /** The errand will block, so it is never left to a solo thread. */
   void startAgain(Errand start) {
     touchedBy = SEVERAL;
-    secondTries.add(start);
-    starter.wake();
+    runOnStarter(start);
   }
 
   /**

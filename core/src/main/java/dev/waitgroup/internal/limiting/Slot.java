@@ -145,6 +145,29 @@ public final class Slot implements Line.Entry {
     }
   }
 
+  /**
+   * Gives up the chain before the dependents of the task's future run, as they may wait for a
+   * successor. A solo thread would start that itself, out of order, so it only quits the bounds.
+   *
+   * @param hasDependents if not, {@link #handOver} is soon enough
+   */
+  public void releaseAhead(boolean hasDependents) {
+    for (Slot slot = this; slot != null; slot = slot.outer) {
+      if (slot.isSolo()) {
+        quitBounds();
+        return;
+      }
+    }
+    release();
+    for (Slot slot = this; slot != null; slot = slot.outer) {
+      if (hasDependents) {
+        slot.budget.passOnElsewhere();
+      } else {
+        slot.budget.leaveToStarter();
+      }
+    }
+  }
+
   /** Says that the task's ending, which runs other people's code, is no part of its start. */
   public void ending() {
     for (Slot slot = this; slot != null; slot = slot.outer) {
@@ -265,7 +288,9 @@ public final class Slot implements Line.Entry {
         start.runWithoutThread(error);
       } finally {
         runner = null;
-        stopStarting();
+        if (!startedAgain) {
+          stopStarting();
+        }
       }
     }
 

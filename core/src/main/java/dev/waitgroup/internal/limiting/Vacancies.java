@@ -55,8 +55,8 @@ final class Vacancies {
       }
     }
     // Room may have come before the relay was in line. Further out, this posts the next relay.
-    var unused = outer.due();
-    return outer.isVacant() ? first : null;
+    // If the outer watches are due it posts none, so that glimpse of room must count.
+    return outer.due() != null || outer.isVacant() ? first : null;
   }
 
   void deserted() {
@@ -89,9 +89,14 @@ final class Vacancies {
     @Override
     public void run() {
       Watch first = due();
-      if (first != null && first.tryTake()) {
+      if (first != null && isLike(first) && first.tryTake()) {
         Actions.runGuarded(first);
       }
+      passOn.run();
+    }
+
+    @Override
+    protected void runInPassing() {
       passOn.run();
     }
   }

@@ -24,11 +24,18 @@ public abstract class Watch extends Errand implements Line.Entry {
     return !over.get();
   }
 
-  /** Gives up a wait that has been added to a budget. */
-  public final void withdraw() {
-    if (tryTake()) {
+  /** Gives up a wait that has been added to a budget. Returns false if it was over already. */
+  public final boolean withdraw() {
+    boolean taken = tryTake();
+    if (taken) {
       requireNonNull(home).deserted();
     }
+    return taken;
+  }
+
+  /** Takes the place of {@link #run} on a thread that is not the starter, if it may run there. */
+  protected void runInPassing() {
+    run();
   }
 
   final boolean tryTake() {

@@ -29,6 +29,11 @@ public abstract class Errand implements Runnable {
     return !(ThreadRun.isWorker() || Thread.currentThread() instanceof LibraryThread);
   }
 
+  /** Says whether a thread that suits this errand suits the other too. */
+  protected final boolean isLike(Errand other) {
+    return daemon == other.daemon && loader == other.loader;
+  }
+
   /** Says whether the errands behind this one must wait for it, however long it takes. */
   public boolean isStart() {
     return false;

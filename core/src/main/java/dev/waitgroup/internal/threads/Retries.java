@@ -6,6 +6,7 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.concurrent.locks.LockSupport;
 
@@ -43,8 +44,15 @@ public final class Retries {
   /** The last end of one of our own workers. A method reference is a new executor each time. */
   private volatile long lastEnd = NEVER;
 
+  private final AtomicInteger lingering = new AtomicInteger();
+
   /** The executors that have refused for good and not accepted since. Writes may race. */
   private volatile Set<Integer> givenUp = Set.of();
+
+  /** Counts a worker whose task is over, but which has yet to run its listeners or dependents. */
+  public void countLingering(int delta) {
+    lingering.addAndGet(delta);
+  }
 
   /** Notes that a worker is about to return to its executor. */
   public void workerEnded(Executor executor) {
@@ -75,27 +83,37 @@ public final class Retries {
   }
 
   /**
-   * Makes the offer until it is accepted, and otherwise throws the last refusal. This blocks for a
-   * second at most, and gives up early if the thread is interrupted.
+   * Makes the offer until it is accepted, and otherwise throws the last refusal. A round of tries
+   * takes a second at most, and another follows only if a worker still lingered at its end. An
+   * interrupt ends it early.
    */
   public void insist(Executor executor, Runnable offer) {
     long deadline = 0;
-    long pause = FIRST_PAUSE_NANOS;
-    for (int pauses = 0; ; pauses++, pause *= 3) {
+    long pause = 0;
+    int pauses = 0;
+    boolean lingered = false;
+    while (true) {
       try {
         offer.run();
         accepted(executor);
         return;
       } catch (RejectedExecutionException refusal) {
-        long left = TimeUnit.MILLISECONDS.toNanos(millisLeft(executor, refusal));
-        if (pauses == 0) {
-          deadline = System.nanoTime() + left;
+        long window = TimeUnit.MILLISECONDS.toNanos(millisLeft(executor, refusal));
+        long now = System.nanoTime();
+        boolean spent = pauses == MAX_PAUSES || deadline - now <= 0;
+        if (pauses == 0 || (spent && (lingered || lingering.get() > 0))) {
+          deadline = now + window;
+          pause = FIRST_PAUSE_NANOS;
+          pauses = 0;
         }
-        left = Math.min(left, deadline - System.nanoTime());
+        long left = Math.min(window, deadline - now);
+        lingered = lingering.get() > 0;
         if (left <= 0 || pauses == MAX_PAUSES || !sleep(Math.min(pause, left))) {
           giveUp(executor);
           throw refusal;
         }
+        pauses++;
+        pause *= 3;
       }
     }
   }
@@ -107,6 +125,9 @@ public final class Retries {
         || givenUp.contains(hash)
         || isShutDown(executor)) {
       return 0;
+    }
+    if (lingering.get() > 0) {
+      return WINDOW_MILLIS;
     }
     long own = lastEnd;
     long entry = LAST_ENDS.get(indexOf(hash));

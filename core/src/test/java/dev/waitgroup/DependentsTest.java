@@ -1,0 +1,136 @@
+package dev.waitgroup;
+
+import static dev.waitgroup.support.Threads.spawn;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** The stages that depend on a task's future are no part of the task, and may wait for others. */
+class DependentsTest extends Fixture {
+  @ParameterizedTest
+  @CsvSource({"stage, true", "stage, false", "queued, true", "queued, false"})
+  void fallbackThatJoinsASiblingDoesNotOutlastTheDeadline(String kind, boolean backupFirst) {
+    assertThatThrownBy(
+            () ->
+                TaskScope.run(
+                    Duration.ofMillis(100),
+                    scope -> {
+                      var first = endless(scope, kind);
+                      var second = endless(scope, kind);
+                      var backup = (backupFirst ? first : second).thenApply(value -> value);
+                      return (backupFirst ? second : first).exceptionally(e -> backup.join()).get();
+                    }))
+        .isInstanceOf(TimeoutException.class);
+  }
+
+  @Test
+  void cancelCompletesEveryFutureItselfWhileNoDependentIsParked() {
+    var threads =
+        Stream.generate(() -> endless(tasks, "stage").handle((value, e) -> spinThenName()))
+            .limit(3)
+            .toList();
+    tasks.cancel();
+    assertThat(threads).allMatch(thread -> thread.getNow(null) == Thread.currentThread());
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void dependentCanWaitForASecondTaskUnderTheSameLimit(boolean stage) throws Exception {
+    TaskGroup two = tasks.limitedTo(2);
+    var results =
+        Stream.generate(
+                () ->
+                    (stage
+                            ? two.submitStage("first", () -> proceed.thenRunAsync(() -> {}, pool))
+                            : two.submit("first", pool, proceed::get))
+                        .thenApply(first -> two.submit("second", pool, () -> 2).join()))
+            .limit(6)
+            .toList();
+    proceed.complete(null);
+    assertThat(results).allMatch(result -> result.join() == 2);
+  }
+
+  @Test
+  void fallbackOfAQueuedTaskCanWaitForItsSlot() {
+    TaskGroup one = tasks.limitedTo(1);
+    var primary = one.submit("primary", paused::add, () -> 1);
+    var backup = one.submit("backup", pool, () -> 2);
+    var either = primary.exceptionally(e -> backup.join());
+    spawn(() -> primary.completeExceptionally(new TimeoutException())).join();
+    assertThat(either).isCompletedWithValue(2);
+  }
+
+  @Test
+  void whoeverHearsOfAResultFindsItsSlotFree() {
+    TaskGroup one = tasks.limitedTo(1, 0);
+    var next = one.submit("first", pool, proceed::get).thenApply(first -> one.tryEnter("next"));
+    proceed.complete(null);
+    assertThat(next.join()).isNotNull();
+  }
+
+  /** The worker is busy for longer than one round of tries, and a moment more after that. */
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  @Tag("long")
+  void slowDependentOrListenerOnAPoolWithNoQueueCostsNoTask(boolean listener) throws Exception {
+    Semaphore worker = new Semaphore(1);
+    Executor noQueue =
+        job -> {
+          if (!worker.tryAcquire()) {
+            throw new RejectedExecutionException("full");
+          }
+          pool.execute(
+              () -> {
+                job.run();
+                pause(20);
+                worker.release();
+              });
+        };
+    TaskGroup one = tasks.limitedTo(1);
+    if (listener) {
+      AtomicInteger calls = new AtomicInteger();
+      tasks.onTaskEnd(task -> pause(calls.getAndIncrement() == 0 ? 1_200 : 0));
+      one.execute("first", noQueue, proceed::join);
+    } else {
+      one.submit("first", noQueue, proceed::get).thenRun(() -> pause(1_200));
+    }
+    var second = one.submit("second", noQueue, () -> 2);
+    proceed.complete(null);
+    tasks.awaitBlocking();
+    assertThat(second).isCompletedWithValue(2);
+    assertThat(heard).isEqualTo(List.of());
+  }
+
+  private CompletableFuture<Object> endless(TaskGroup group, String kind) {
+    return kind.equals("stage")
+        ? group.submitStage("endless", CompletableFuture::new)
+        : group.submit("endless", job -> {}, () -> null);
+  }
+
+  private static Thread spinThenName() {
+    long end = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(40);
+    while (System.nanoTime() < end) {
+      Thread.onSpinWait();
+    }
+    return Thread.currentThread();
+  }
+
+  private static void pause(long millis) {
+    new CompletableFuture<>().completeOnTimeout(null, millis, TimeUnit.MILLISECONDS).join();
+  }
+}
