@@ -61,7 +61,7 @@ final class MonoScope<T> extends ScopeDriver implements CoreSubscriber<T> {
   @Override
   protected void stopBody() {
     try {
-      ThreadLocals.runIn(context, body::cancel);
+      ThreadLocals.cancelIn(context, body::cancel);
     } finally {
       onComplete();
     }

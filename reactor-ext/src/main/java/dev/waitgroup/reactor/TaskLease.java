@@ -88,7 +88,7 @@ final class TaskLease extends TaskDriver implements Lease {
   @Override
   protected void start() {
     if (!isGroupCancelled()) {
-      ThreadLocals.runIn(subscriber().currentContext(), subscriber()::turnHasCome);
+      subscriber().turnHasCome();
     }
   }
 
@@ -96,7 +96,7 @@ final class TaskLease extends TaskDriver implements Lease {
   protected void stop() {
     stopped = subscriber().tryEnd(Holds.BY_GROUP);
     if (stopped) {
-      ThreadLocals.runIn(subscriber().currentContext(), subscriber()::cancelUpstream);
+      ThreadLocals.cancelIn(subscriber().currentContext(), subscriber()::cancelUpstream);
     }
   }
 

@@ -1,7 +1,9 @@
 package dev.waitgroup.reactor;
 
 import io.micrometer.context.ContextSnapshotFactory;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BiConsumer;
+import reactor.core.scheduler.Schedulers;
 import reactor.util.context.Context;
 
 /** A group starts and cancels sources on threads that have other people's thread-locals. */
@@ -11,11 +13,45 @@ final class ThreadLocals {
   private ThreadLocals() {}
 
   /**
+   * Prepares the action to run later, on any thread, as {@link #runIn} runs it. It also gets what
+   * the schedule hooks capture on this thread, as if it were given to a scheduler.
+   */
+  static Runnable carry(Context context, Runnable action) {
+    Runnable hooked = Schedulers.onSchedule(() -> runIn(context, action));
+    return () -> {
+      // A hook that only sets would otherwise leave the action's user on a borrowed thread.
+      Runnable putBack = Schedulers.onSchedule(() -> {});
+      try {
+        hooked.run();
+      } finally {
+        putBack.run();
+      }
+    };
+  }
+
+  /** Cancels as {@link #runIn} runs an action, and even if the thread-locals cannot be set. */
+  static void cancelIn(Context context, Runnable cancel) {
+    AtomicBoolean begun = new AtomicBoolean();
+    try {
+      runIn(
+          context,
+          () -> {
+            begun.set(true);
+            cancel.run();
+          });
+    } finally {
+      if (!begun.get()) {
+        cancel.run();
+      }
+    }
+  }
+
+  /**
    * Runs the action now. Of the thread-locals that Micrometer's context propagation knows, it sees
    * those of the given context and no others. Reactor does that itself only in its automatic mode,
    * while {@code contextCapture} reads them in every mode.
    */
-  static void runIn(Context context, Runnable action) {
+  private static void runIn(Context context, Runnable action) {
     RUNNER.accept(context, action);
   }
 

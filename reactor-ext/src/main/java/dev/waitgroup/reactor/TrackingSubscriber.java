@@ -1,5 +1,7 @@
 package dev.waitgroup.reactor;
 
+import static java.util.Objects.requireNonNull;
+
 import org.jspecify.annotations.Nullable;
 import org.reactivestreams.Subscription;
 import reactor.core.CorePublisher;
@@ -30,6 +32,9 @@ final class TrackingSubscriber<T> extends Holds
   private @Nullable Thread holder;
 
   private @Nullable Context context;
+
+  /** Set while the source waits for its turn. {@link #arriveSecond} publishes it. */
+  private @Nullable Runnable turn;
 
   /** Written under a hold and read after the last one. */
   private boolean emitted;
@@ -74,7 +79,9 @@ final class TrackingSubscriber<T> extends Holds
         subscribeToSource();
       } else {
         announce(new StandIn());
+        turn = ThreadLocals.carry(currentContext(), this::takeTurn);
         if (arriveSecond()) {
+          turn = null;
           subscribeToSource();
         }
       }
@@ -88,9 +95,23 @@ final class TrackingSubscriber<T> extends Holds
 
   /** May come before {@link #start} has told the subscriber. The later of the two subscribes. */
   void turnHasCome() {
-    if (arriveSecond()) {
-      whileHeld(this::subscribeForAbsentCaller);
+    if (!arriveSecond()) {
+      return;
     }
+    try {
+      requireNonNull(turn).run();
+    } catch (Throwable thrown) {
+      if (turn == null) {
+        throw thrown;
+      }
+      // The thread-locals could not be set, so the source will never be subscribed.
+      onError(thrown);
+    }
+  }
+
+  private void takeTurn() {
+    turn = null;
+    whileHeld(this::subscribeForAbsentCaller);
   }
 
   /** Reactor throws fatal errors at whoever subscribes, who is no longer there to catch them. */
