@@ -12,6 +12,7 @@ import java.time.Duration;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -145,11 +146,22 @@ public final class TaskGroups {
   }
 
   private static Registration alarm(Duration delay, Runnable action) {
+    // Disposing interrupts an action that has begun, and this one runs other people's code.
+    AtomicBoolean pending = new AtomicBoolean(true);
+    Runnable ring =
+        () -> {
+          if (pending.getAndSet(false)) {
+            action.run();
+          }
+        };
     Disposable scheduled =
-        Schedulers.parallel().schedule(action, delay.toNanos(), TimeUnit.NANOSECONDS);
+        Schedulers.parallel().schedule(ring, delay.toNanos(), TimeUnit.NANOSECONDS);
     return () -> {
-      scheduled.dispose();
-      return true;
+      boolean inTime = pending.getAndSet(false);
+      if (inTime) {
+        scheduled.dispose();
+      }
+      return inTime;
     };
   }
 

@@ -4,7 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatNullPointerException;
 
 import dev.waitgroup.DrainReport;
+import dev.waitgroup.Task;
 import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 import reactor.core.publisher.Mono;
 import reactor.test.StepVerifier;
@@ -45,6 +47,19 @@ class DrainTest extends Fixture {
         .then(() -> assertThat(tasks.count()).isZero())
         .thenCancel()
         .verify(LONG);
+  }
+
+  @Test
+  void lastTaskEndingElsewhereDoesNotInterruptACancelAction() throws Exception {
+    CompletableFuture<Boolean> interrupted = new CompletableFuture<>();
+    Task task = tasks.enter("task");
+    task.onCancel(
+        () -> {
+          CompletableFuture.runAsync(task::close, job -> new Thread(job).start()).join();
+          interrupted.complete(Thread.interrupted());
+        });
+    TaskGroups.drain(tasks, Duration.ofMillis(100), LONG).block(LONG);
+    assertThat(interrupted.get()).isFalse();
   }
 
   @Test
