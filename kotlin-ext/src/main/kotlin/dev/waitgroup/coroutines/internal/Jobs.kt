@@ -59,6 +59,8 @@ internal fun Job.cancellation(): CancellationException? =
 private fun Job.lossOfCollector(): CancellationException? {
     @Suppress("UNCHECKED_CAST")
     val producer = this as? ProducerScope<Any?> ?: return null
-    // A closed channel takes nothing, and says why.
-    return if (producer.isClosedForSend) producer.trySend(null).exceptionOrNull() as? CancellationException else null
+    if (!producer.isClosedForSend) return null
+    // A closed channel takes nothing, and says why. The producer of `flux { }` throws, but is cancelled by then.
+    val refusal = runCatching { producer.trySend(null).exceptionOrNull() }.getOrElse { cancellation() }
+    return refusal as? CancellationException
 }
