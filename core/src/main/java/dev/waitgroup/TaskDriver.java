@@ -4,8 +4,11 @@ import static java.util.Objects.requireNonNull;
 
 import dev.waitgroup.EndedTask.Outcome;
 import dev.waitgroup.internal.limiting.Slot;
+import dev.waitgroup.internal.threads.Carriers;
 import dev.waitgroup.internal.threads.Errand;
+import dev.waitgroup.internal.threads.Starter;
 import dev.waitgroup.internal.threads.ThreadRun;
+import dev.waitgroup.internal.waiting.Actions;
 import java.time.Duration;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CancellationException;
@@ -107,26 +110,50 @@ public abstract class TaskDriver extends Driver {
     if (slot == null || slot.tryTake()) {
       return true;
     }
+    Runnable carried;
+    try {
+      carried = Carriers.carry(() -> Actions.runGuarded(this::start));
+    } catch (RuntimeException thrown) {
+      carrierFailed(thrown);
+      return false;
+    }
     slot.waitInLine(
         new Errand() {
           @Override
           public void run() {
-            start();
+            try {
+              carried.run();
+            } catch (Throwable thrown) {
+              Starter.spoilThisThread();
+              carrierFailed(thrown);
+            }
           }
         });
     return false;
   }
 
+  private void carrierFailed(Throwable thrown) {
+    boolean stoppable = task().takeWayToStop() != null;
+    // First, or work that ends at once would pass for cancelled on request.
+    conclude(Ending.failed(thrown), null);
+    if (stoppable) {
+      Actions.runGuarded(this::stop);
+      Actions.runGuarded(this::afterStop);
+    }
+  }
+
   /**
    * Begins work that had to wait. This comes on the thread that freed the slot or, if that has just
-   * run another task, on a thread of the library. The work must bring its own context. It comes
-   * once at most, and may overlap or closely follow {@link #end}.
+   * run another task, on a thread of the library. It has that thread's context, but for what the
+   * {@linkplain TaskGroup#carryContext carriers} captured in {@link #takeSlot}. It comes once at
+   * most, and may overlap or closely follow {@link #end}.
    */
   protected abstract void start();
 
   /**
-   * Asks the work to stop, because the group was cancelled. This comes once at most, and not after
-   * a {@link #report}. It must not wait for the work. Work that has not begun must never begin.
+   * Asks the work to stop, because the group was cancelled or a carrier failed. This comes once at
+   * most, and not after a {@link #report}. It must not wait for the work. Work that has not begun
+   * must never begin.
    */
   @Override
   protected abstract void stop();

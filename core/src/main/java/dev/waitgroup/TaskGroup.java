@@ -261,8 +261,8 @@ public final class TaskGroup {
 
   /**
    * Registers, for the whole process, a way to carry thread-locals to work that another thread
-   * starts: executor work or a stage that has to wait under a {@linkplain #limitedTo(int) limit},
-   * and the items of a {@link TaskScope} batch that has no executor.
+   * starts: a task that has to wait under a {@linkplain #limitedTo(int) limit}, and the items of a
+   * {@link TaskScope} batch that has no executor.
    *
    * <p>The carrier is applied once for each such task, on the submitter's thread, where it captures
    * the context. What it returns must set that context, run the job before it returns, and restore

@@ -47,6 +47,52 @@ class WaitingContextTest extends Fixture {
   }
 
   @Test
+  void carrierBringsTheSubmittersUserToAnExecutorThatCopiesIt() throws Exception {
+    var copying =
+        Schedulers.fromExecutor(job -> Schedulers.parallel().schedule(as(USER.get(), job, true)));
+    Mono<Object> work = Mono.fromRunnable(() -> events.add(USER.get())).subscribeOn(copying);
+    Task anns = one.enter("ann's");
+    var carrier = TaskGroup.carryContext(job -> as(USER.get(), job, true));
+    for (String user : new String[] {"bob", "cy"}) {
+      USER.set(user);
+      TaskGroups.launch(one, user, work);
+    }
+    carrier.cancel();
+
+    USER.set("ann");
+    anns.close();
+    tasks.awaitBlocking();
+
+    assertThat(events).containsExactly("bob", "cy");
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void carrierThatThrowsFailsTheSourceAndCostsNoSlot(boolean atCapture) {
+    Task holder = one.enter("holder");
+    Runnable fail =
+        () -> {
+          throw boom;
+        };
+    var carrier =
+        TaskGroup.carryContext(
+            job -> {
+              if (atCapture) {
+                fail.run();
+              }
+              return fail;
+            });
+    var result = TaskGroups.track(one, "waits", Mono.just(1)).toFuture();
+    carrier.cancel();
+    holder.close();
+
+    assertThat(result).isCompletedExceptionally();
+    assertThat(heard).hasSize(1);
+    assertThat(tasks.count()).isZero();
+    assertThat(one.tryEnter("next")).isNotNull();
+  }
+
+  @Test
   void sourceWhoseThreadLocalsCannotBeSetFailsWhenItsTurnComes() {
     Context context = contextThatCannotBeSet();
     Task holder = one.enter("holder");

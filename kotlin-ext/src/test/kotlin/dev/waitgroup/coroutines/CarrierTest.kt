@@ -1,0 +1,96 @@
+package dev.waitgroup.coroutines
+
+import dev.waitgroup.Registration
+import dev.waitgroup.TaskFailedException
+import dev.waitgroup.TaskGroup
+import kotlinx.coroutines.CoroutineStart
+import kotlinx.coroutines.Dispatchers
+import kotlinx.coroutines.asCoroutineDispatcher
+import kotlinx.coroutines.asExecutor
+import kotlinx.coroutines.awaitAll
+import kotlinx.coroutines.awaitCancellation
+import kotlinx.coroutines.runBlocking
+import org.assertj.core.api.Assertions.assertThat
+import org.junit.jupiter.api.AfterEach
+import org.junit.jupiter.api.Test
+import org.junit.jupiter.api.assertThrows
+import org.junit.jupiter.params.ParameterizedTest
+import org.junit.jupiter.params.provider.CsvSource
+import java.util.concurrent.Executor
+
+/** A coroutine that waited is dispatched with what the carriers captured at its launch. */
+class CarrierTest {
+    private val user = ThreadLocal<String?>()
+    private val registrations = mutableListOf<Registration>()
+
+    @AfterEach
+    fun reset() {
+        user.remove()
+        registrations.forEach { it.cancel() }
+    }
+
+    @Test
+    fun `dispatcher that copies the user finds each task's own`(): Unit = runBlocking {
+        registrations += TaskGroup.carryContext(::asThisUser)
+        val copying = Executor { Dispatchers.Default.asExecutor().execute(asThisUser(it)) }.asCoroutineDispatcher()
+        val two = TaskGroup.create().limitedTo(2)
+        val holders = List(2) { two.enter("holder") }
+        val users = List(20) { "user $it" }
+        val ranAs = users.map { name ->
+            user.set(name)
+            async(two, name, copying) { user.get() }
+        }
+        holders.forEach { it.close() }
+        assertThat(ranAs.awaitAll()).isEqualTo(users)
+    }
+
+    @ParameterizedTest
+    @CsvSource("DEFAULT,true", "DEFAULT,false", "ATOMIC,true", "UNDISPATCHED,true", "UNDISPATCHED,false")
+    fun `carrier that throws fails the task`(start: CoroutineStart, atCapture: Boolean) {
+        val broken = IllegalStateException("carrier")
+        registrations += TaskGroup.carryContext { if (atCapture) throw broken else Runnable { throw broken } }
+        var ran = false
+        val thrown = assertThrows<TaskFailedException> {
+            runBlocking {
+                taskScope { tasks ->
+                    val one = tasks.limitedTo(1)
+                    one.enter("holder").use { launch(one, "waits", start = start) { ran = true } }
+                }
+            }
+        }
+        assertThat(thrown).hasRootCauseMessage("carrier")
+        assertThat(ran).isFalse()
+    }
+
+    @Test
+    fun `carrier that throws after the start stops the task and fails the scope`() {
+        registrations += TaskGroup.carryContext { job ->
+            Runnable {
+                job.run()
+                error("carrier")
+            }
+        }
+        val thrown = assertThrows<TaskFailedException> {
+            runBlocking {
+                taskScope { tasks ->
+                    val one = tasks.limitedTo(1)
+                    one.enter("holder").use { launch(one, "waits", Dispatchers.Unconfined) { awaitCancellation() } }
+                }
+            }
+        }
+        assertThat(thrown).hasRootCauseMessage("carrier")
+    }
+
+    private fun asThisUser(job: Runnable): Runnable {
+        val captured = user.get()
+        return Runnable {
+            val before = user.get()
+            user.set(captured)
+            try {
+                job.run()
+            } finally {
+                user.set(before)
+            }
+        }
+    }
+}
