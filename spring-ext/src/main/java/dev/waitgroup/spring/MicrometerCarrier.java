@@ -10,7 +10,10 @@ final class MicrometerCarrier implements UnaryOperator<Runnable> {
   private static final String USER = "org.springframework.security.core.context.SecurityContext";
 
   private final ContextSnapshotFactory snapshots =
-      ContextSnapshotFactory.builder().clearMissing(true).build();
+      ContextSnapshotFactory.builder()
+          .clearMissing(true)
+          .captureKeyPredicate(key -> !USER.equals(key))
+          .build();
 
   @Override
   public Runnable apply(Runnable start) {

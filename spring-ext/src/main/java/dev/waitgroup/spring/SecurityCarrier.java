@@ -1,5 +1,6 @@
 package dev.waitgroup.spring;
 
+import java.lang.reflect.Field;
 import java.util.List;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -8,9 +9,12 @@ import org.springframework.security.core.context.SecurityContext;
 import org.springframework.security.core.context.SecurityContextHolder;
 import org.springframework.security.core.context.SecurityContextHolderStrategy;
 import org.springframework.security.core.context.SecurityContextImpl;
+import org.springframework.util.ClassUtils;
 
 /** Carries Spring Security's user, in the static holder and in any that is a bean. */
 final class SecurityCarrier implements UnaryOperator<Runnable> {
+  private static final @Nullable ThreadLocal<?> INHERITED = findInherited();
+
   private final ConfigurableListableBeanFactory beans;
   private volatile @Nullable List<String> holderNames;
 
@@ -47,7 +51,7 @@ final class SecurityCarrier implements UnaryOperator<Runnable> {
       // All threads share its user, so setting that would change who each of them is.
       return start;
     }
-    SecurityContext submitters = snapshot(holder.getContext());
+    SecurityContext submitters = snapshot(peek(holder));
     return () -> {
       SecurityContext found = holder.getContext();
       holder.setContext(submitters);
@@ -61,6 +65,36 @@ final class SecurityCarrier implements UnaryOperator<Runnable> {
         }
       }
     };
+  }
+
+  /**
+   * Asking a holder gives an empty context to a thread that has none. The threads that it starts
+   * later would inherit that one object, and a login on any of them would change the user of all.
+   */
+  private static SecurityContext peek(SecurityContextHolderStrategy holder) {
+    if (INHERITED == null || INHERITED.get() != null) {
+      return holder.getContext();
+    }
+    try {
+      return holder.getContext();
+    } finally {
+      INHERITED.remove();
+    }
+  }
+
+  /** No public API tells whether a thread has a context, so this reads the holder's own field. */
+  private static @Nullable ThreadLocal<?> findInherited() {
+    Class<?> home = SecurityContextHolder.class;
+    String name = home.getPackageName() + ".InheritableThreadLocalSecurityContextHolderStrategy";
+    try {
+      Field field =
+          ClassUtils.forName(name, home.getClassLoader()).getDeclaredField("contextHolder");
+      return field.trySetAccessible() && field.get(null) instanceof ThreadLocal<?> local
+          ? local
+          : null;
+    } catch (ReflectiveOperationException moved) {
+      return null;
+    }
   }
 
   /** The submitter may put another user in the same context while the task waits. */

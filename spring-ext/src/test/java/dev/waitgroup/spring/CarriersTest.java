@@ -86,6 +86,29 @@ class CarriersTest extends StarterFixture {
   }
 
   @Test
+  void submitterWithNoContextGetsNoneForItsChildThreadsToShare() {
+    SecurityContextHolderStrategy usual = SecurityContextHolder.getContextHolderStrategy();
+    SecurityContextHolder.setStrategyName(SecurityContextHolder.MODE_INHERITABLETHREADLOCAL);
+    Runnable logIn = () -> SecurityContextHolder.getContext().setAuthentication(Users.token("ann"));
+    try {
+      runner.run(
+          context -> {
+            TaskGroup one = defaultGroup(context).limitedTo(1);
+            try (Task slot = one.enter("slot")) {
+              one.execute("waits", Runnable::run, () -> {});
+              CompletableFuture.runAsync(logIn, NEW_THREAD).join();
+              assertThat(CompletableFuture.supplyAsync(Users::current, NEW_THREAD).join())
+                  .isEqualTo("nobody");
+            }
+            assertThat(principals()).isEqualTo(USERS);
+          });
+    } finally {
+      SecurityContextHolder.clearContext();
+      SecurityContextHolder.setContextHolderStrategy(usual);
+    }
+  }
+
+  @Test
   void beanDefinitionsAreNotSearchedAgainForEachTask() {
     AtomicInteger searches = new AtomicInteger();
     DefaultListableBeanFactory beans =
