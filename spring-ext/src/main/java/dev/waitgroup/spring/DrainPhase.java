@@ -19,6 +19,7 @@ import org.springframework.scheduling.concurrent.ExecutorConfigurationSupport;
  * MAX / 2      schedulers and Integration adapters stop, and executors wait for their jobs
  * MAX / 2 - 1  End: the groups begin to refuse, and the close waits for the drain
  * MAX / 2 - 2  the {@linkplain HeldExecutors executors that lower phases depend on} stop
+ *              Overrun: notes what is left, if Spring has not waited for the drain
  * </pre>
  *
  * <p>A group cannot be reopened, so a stop that may be followed by a start (a test-context pause, a
@@ -102,6 +103,24 @@ abstract class DrainPhase implements SmartLifecycle {
         // Spring stops the next bean of a phase without waiting for the callback.
         ended.join();
       }
+    }
+  }
+
+  /** Spring stops it only if it is running, and so only if the drain has not ended. */
+  static final class Overrun extends DrainPhase {
+    Overrun(ConfigurableApplicationContext context, Drains drains) {
+      super(context, drains);
+    }
+
+    @Override
+    public int getPhase() {
+      return END - 1;
+    }
+
+    @Override
+    void close(Runnable callback) {
+      drains.cutShort();
+      callback.run();
     }
   }
 

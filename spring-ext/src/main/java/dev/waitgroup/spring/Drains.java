@@ -2,6 +2,7 @@ package dev.waitgroup.spring;
 
 import static dev.waitgroup.spring.TaskGroupAutoConfiguration.DEFAULT_GROUP;
 import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.waitgroup.DrainReport;
 import dev.waitgroup.RunningTask;
@@ -33,6 +34,10 @@ final class Drains implements SmartInitializingSingleton, DisposableBean {
   private final CompletableFuture<Void> ended = new CompletableFuture<>();
   private volatile Map<String, TaskGroup> groups = Map.of();
   private volatile boolean begun;
+
+  // What was unfinished when Spring stopped waiting for the drain.
+  private volatile boolean tasksWereLeft;
+  private volatile List<String> jobsLeft = List.of();
 
   Drains(
       GroupBeans beans,
@@ -70,6 +75,15 @@ final class Drains implements SmartInitializingSingleton, DisposableBean {
     return ended;
   }
 
+  /**
+   * Says that Spring's phase timeout has run out. What ends from now on may only have been
+   * interrupted, or have lost a bean that it needed, so it cannot make a report clean.
+   */
+  void cutShort() {
+    jobsLeft = feeders.unfinishedJobs();
+    tasksWereLeft = hasTasks();
+  }
+
   boolean hasBegun() {
     return begun;
   }
@@ -85,9 +99,19 @@ final class Drains implements SmartInitializingSingleton, DisposableBean {
   @Override
   public void destroy() {
     if (!hasEnded()) {
+      boolean underWay = begun;
       feeders.done.complete(null);
       drain(Duration.ZERO).join();
+      if (underWay && !hasTasks()) {
+        // The first drain is about to report, unless a shutdown action blocks.
+        ended.copy().completeOnTimeout(null, 1, SECONDS).join();
+      }
     }
+  }
+
+  private boolean hasTasks() {
+    return groups.values().stream().anyMatch(group -> group.count() > 0)
+        || (async != null && async.late.count() > 0);
   }
 
   private void end() {
@@ -96,6 +120,8 @@ final class Drains implements SmartInitializingSingleton, DisposableBean {
   }
 
   private CompletableFuture<Void> drain(Duration grace) {
+    // A second drain has not seen what the first has, so it reports only losses.
+    boolean second = begun;
     begun = true;
     // The late group is listened to first, since a loop may make a call as soon as it is told.
     CompletableFuture<Void> othersEnded = new CompletableFuture<>();
@@ -112,7 +138,12 @@ final class Drains implements SmartInitializingSingleton, DisposableBean {
           // Late calls belong to the default group, which is not clean unless they are.
           var mayBeClean =
               name.equals(DEFAULT_GROUP) && !lostTasks ? lateWasClean : completedFuture(!lostTasks);
-          logged.add(report.thenCompose(end -> logWhenKnown(name, end, mayBeClean)));
+          logged.add(
+              report.thenCompose(
+                  end ->
+                      second && end.isClean()
+                          ? completedFuture(null)
+                          : logWhenKnown(name, end, mayBeClean)));
         });
     var unused = allOf(reports).whenComplete((nothing, failure) -> othersEnded.complete(null));
     return allOf(logged);
@@ -150,14 +181,16 @@ final class Drains implements SmartInitializingSingleton, DisposableBean {
       log.warn(name + " " + report);
       return completedFuture(null);
     }
-    List<String> jobs = feeders.unfinishedJobs();
+    List<String> jobs = jobsLeft.isEmpty() ? feeders.unfinishedJobs() : jobsLeft;
     if (!jobs.isEmpty()) {
       log.warn(name + " finished its tasks, but scheduled jobs outlasted the grace: " + jobs);
       return completedFuture(null);
     }
     return mayBeClean.thenAccept(
         clean -> {
-          if (clean) {
+          if (clean && tasksWereLeft) {
+            log.warn(name + " drained, but Spring had already stopped waiting for tasks");
+          } else if (clean) {
             log.info(name + " " + report);
           }
         });

@@ -82,6 +82,11 @@ public final class TaskGroupAutoConfiguration {
   }
 
   @Bean
+  DrainPhase.Overrun waitgroupDrainOverrun(ConfigurableApplicationContext context, Drains drains) {
+    return new DrainPhase.Overrun(context, drains);
+  }
+
+  @Bean
   HeldExecutors waitgroupHeldExecutors(ConfigurableApplicationContext context) {
     return new HeldExecutors(context);
   }

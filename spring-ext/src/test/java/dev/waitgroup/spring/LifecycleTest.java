@@ -227,6 +227,19 @@ class LifecycleTest extends StarterFixture {
   }
 
   @Test
+  void taskThatEndsOnlyAfterSpringHasCutTheDrainShortIsNotCalledClean() {
+    TaskGroup tasks = TaskGroup.create();
+    Task task = tasks.enter("needs the client");
+    runner
+        .withPropertyValues("spring.lifecycle.timeout-per-shutdown-phase=10ms")
+        .withBean("taskGroup", TaskGroup.class, () -> tasks)
+        .withBean("client", Phase.class, () -> new Phase(0, task::close))
+        .run(context -> assertThat(context).hasNotFailed());
+    assertThat(logged(WARN)).anyMatch(line -> line.startsWith("taskGroup drained, but"));
+    assertThat(logged(INFO)).noneMatch(line -> line.contains("cleanly"));
+  }
+
+  @Test
   void failedStartUpNamesAndCancelsTheTasksThatHadBegun() {
     TaskGroup tasks = TaskGroup.create();
     Task task = stuck(tasks, "warm up");

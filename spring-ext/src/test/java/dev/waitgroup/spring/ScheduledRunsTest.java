@@ -75,6 +75,49 @@ class ScheduledRunsTest extends StarterFixture {
   }
 
   @Test
+  void jobThatOutlastsSpringsPhaseTimeoutIsNamedThoughItEndsBeforeTheBeansAreDestroyed() {
+    CountDownLatch release = new CountDownLatch(1);
+    Calls.Work job =
+        () -> {
+          begun.countDown();
+          release.await();
+        };
+    application
+        .withPropertyValues("spring.lifecycle.timeout-per-shutdown-phase=10ms")
+        .withBean(Often.class, () -> new Often(job))
+        .withBean("lower", Phase.class, () -> new Phase(0, release::countDown))
+        .run(context -> begun.await());
+    assertThat(logged(WARN)).filteredOn(line -> line.contains("Often.run")).hasSize(1);
+    assertThat(logged(INFO)).noneMatch(line -> line.contains("cleanly"));
+  }
+
+  @Test
+  void failureBeforeSpringCutsTheDrainShortIsInItsOnlyReport() {
+    CountDownLatch release = new CountDownLatch(1);
+    Calls.Work job =
+        () -> {
+          begun.countDown();
+          release.await();
+        };
+    Calls.Work fail =
+        () ->
+            tasks.execute(
+                "task",
+                Runnable::run,
+                () -> {
+                  throw new IllegalStateException("no paper");
+                });
+    application
+        .withPropertyValues("spring.lifecycle.timeout-per-shutdown-phase=10ms")
+        .withBean(Often.class, () -> new Often(job))
+        .withBean("failing", Phase.class, () -> new Phase(Phase.EXECUTORS, fail))
+        .run(context -> begun.await());
+    release.countDown();
+    assertThat(logged(WARN)).filteredOn(line -> line.contains("1 failed")).hasSize(1);
+    assertThat(logged(INFO)).noneMatch(line -> line.contains("cleanly"));
+  }
+
+  @Test
   void jobThatClosesTheContextIsNotWaitedFor() {
     CompletableFuture<ConfigurableApplicationContext> started = new CompletableFuture<>();
     CompletableFuture<Void> closed = new CompletableFuture<>();
