@@ -15,6 +15,7 @@ import org.springframework.aop.framework.AopProxyUtils;
 import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.core.Ordered;
 import org.springframework.scheduling.annotation.AnnotationAsyncExecutionInterceptor;
 import org.springframework.scheduling.annotation.AsyncAnnotationAdvisor;
 
@@ -84,6 +85,25 @@ final class AsyncCounter implements BeanPostProcessor, SmartInitializingSingleto
               ("Some @Async calls are not counted, because %s. The drain will not wait for them."
                       + " Set waitgroup.async.enabled=false to count none.")
                   .formatted(why));
+    }
+  }
+
+  /** Sees a proxy before a post-processor with no order can hide it in a wrapper of its own. */
+  static final class Early implements BeanPostProcessor, Ordered {
+    private final AsyncCounter counter;
+
+    Early(AsyncCounter counter) {
+      this.counter = counter;
+    }
+
+    @Override
+    public int getOrder() {
+      return LOWEST_PRECEDENCE;
+    }
+
+    @Override
+    public Object postProcessAfterInitialization(Object bean, String name) {
+      return counter.postProcessAfterInitialization(bean, name);
     }
   }
 

@@ -127,6 +127,11 @@ public final class TaskGroupAutoConfiguration {
         ConfigurableListableBeanFactory beans, AsyncCalls calls) {
       return new AsyncCounter(beans, calls);
     }
+
+    @Bean
+    static AsyncCounter.Early waitgroupEarlyAsyncCounter(AsyncCounter counter) {
+      return new AsyncCounter.Early(counter);
+    }
   }
 
   @Configuration(proxyBeanMethods = false)

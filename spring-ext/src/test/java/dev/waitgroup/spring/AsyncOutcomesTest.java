@@ -115,6 +115,29 @@ class AsyncOutcomesTest extends StarterFixture {
   }
 
   @Test
+  void beanThatAPostProcessorHidesInAWrapperIsCountedToo() {
+    BeanPostProcessor wrapping =
+        new BeanPostProcessor() {
+          @Override
+          public Object postProcessAfterInitialization(Object bean, String name) {
+            if (!(bean instanceof Calls calls)) {
+              return bean;
+            }
+            return new Calls() {
+              @Override
+              void mail(Work work) {
+                calls.mail(work);
+              }
+            };
+          }
+        };
+    async
+        .withBean("mail", Executor.class, () -> NEW_THREAD)
+        .withBean(BeanPostProcessor.class, () -> wrapping)
+        .run(context -> assertCountsAs("@Async", context.getBean(Calls.class)));
+  }
+
+  @Test
   void failuresCountAsFailedAndCancelNothing() {
     async.run(
         context -> {
