@@ -18,11 +18,21 @@ final class Exits {
 
   /** Says whether the thread has called {@code System.exit}, which never returns. */
   static boolean holds(Thread thread) {
+    return hasBegun() && isExiting(thread.getStackTrace());
+  }
+
+  /** Returns the stacks of the platform threads that have called {@code System.exit}. */
+  static Stream<StackTraceElement[]> callers() {
     return hasBegun()
-        && Stream.of(thread.getStackTrace())
-            .anyMatch(
-                frame ->
-                    frame.getClassName().equals(Runtime.class.getName())
-                        && frame.getMethodName().equals("exit"));
+        ? Thread.getAllStackTraces().values().stream().filter(Exits::isExiting)
+        : Stream.empty();
+  }
+
+  private static boolean isExiting(StackTraceElement[] stack) {
+    return Stream.of(stack)
+        .anyMatch(
+            frame ->
+                frame.getClassName().equals(Runtime.class.getName())
+                    && frame.getMethodName().equals("exit"));
   }
 }

@@ -68,7 +68,7 @@ final class Feeders {
           try {
             awaitPhases(executors);
             held.backlogs().forEach(this::await);
-            scheduled.running(schedules).forEach(run -> await(() -> isOver(run)));
+            runningJobs().forEach(run -> await(() -> isOver(run)));
             if (async != null) {
               async.unfinished().forEach(call -> await(() -> isOver(async, call)));
             }
@@ -86,7 +86,20 @@ final class Feeders {
   List<String> unfinishedJobs() {
     return done.isDone()
         ? List.of()
-        : scheduled.running(schedules).stream().filter(run -> !isOver(run)).map(Run::name).toList();
+        : runningJobs().stream().filter(run -> !isOver(run)).map(Run::name).toList();
+  }
+
+  private List<Run> runningJobs() {
+    return scheduled.running(schedules).stream()
+        .filter(run -> run.thread() != null || !endsTheApplication(run.name()))
+        .toList();
+  }
+
+  /** Spring does not record a job's thread, but it names the job after its method. */
+  private boolean endsTheApplication(String job) {
+    return Stream.concat(Stream.ofNullable(closer).map(Thread::getStackTrace), Exits.callers())
+        .flatMap(Stream::of)
+        .anyMatch(frame -> job.equals(frame.getClassName() + "." + frame.getMethodName()));
   }
 
   private boolean isOver(Run run) {

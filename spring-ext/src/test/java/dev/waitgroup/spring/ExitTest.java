@@ -7,7 +7,11 @@ import dev.waitgroup.TaskGroup;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.List;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executor;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -19,6 +23,8 @@ import org.springframework.boot.autoconfigure.ImportAutoConfiguration;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Import;
+import org.springframework.scheduling.annotation.EnableScheduling;
+import org.springframework.scheduling.annotation.Scheduled;
 import org.springframework.scheduling.concurrent.SimpleAsyncTaskScheduler;
 
 /** How a process ends. */
@@ -46,7 +52,7 @@ class ExitTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"call", "job"})
+  @ValueSource(strings = {"call", "job", "job on a JDK pool"})
   void exitInAnAsyncCallOrAScheduledJobDoesNot(String where) throws Exception {
     assertThat(run(where, "1h", 3)).contains("drained cleanly");
   }
@@ -76,6 +82,22 @@ class ExitTest {
     }
   }
 
+  @EnableScheduling
+  static class ExitingJob {
+    private static final CountDownLatch STARTED = new CountDownLatch(1);
+
+    @Scheduled(fixedDelay = 5, scheduler = "jdkPool")
+    void run() throws InterruptedException {
+      STARTED.await();
+      System.exit(3);
+    }
+
+    @Bean(destroyMethod = "shutdown")
+    ScheduledExecutorService jdkPool() {
+      return Executors.newSingleThreadScheduledExecutor();
+    }
+  }
+
   @ImportAutoConfiguration(TaskGroupAutoConfiguration.class)
   @Import(Calls.Enabled.class)
   static class Application {
@@ -91,6 +113,9 @@ class ExitTest {
 
     public static void main(String[] args) {
       SpringApplication application = new SpringApplication(Application.class);
+      if (args[0].equals("job on a JDK pool")) {
+        application.addPrimarySources(List.of(ExitingJob.class));
+      }
       application.setWebApplicationType(WebApplicationType.NONE);
       ConfigurableApplicationContext context = application.run(args);
       TaskGroup tasks = context.getBean(TaskGroup.class);
@@ -99,6 +124,7 @@ class ExitTest {
         case "task" -> tasks.execute("exit", context.getBean("mail", Executor.class), exit);
         case "call" -> context.getBean(Calls.class).mail(exit::run);
         case "job" -> context.getBean(SimpleAsyncTaskScheduler.class).schedule(exit, Instant.now());
+        case "job on a JDK pool" -> ExitingJob.STARTED.countDown();
         default -> tasks.enter("lost");
       }
     }

@@ -11,6 +11,8 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
@@ -119,6 +121,19 @@ class ScheduledRunsTest extends StarterFixture {
 
   @Test
   void jobThatClosesTheContextIsNotWaitedFor() {
+    assertJobClosesAtOnce(application);
+  }
+
+  @Test
+  void norIsOneOnASchedulerOfTheJdk() {
+    assertJobClosesAtOnce(
+        runner.withBean(
+            ScheduledExecutorService.class,
+            Executors::newSingleThreadScheduledExecutor,
+            bean -> bean.setDestroyMethodName("shutdown")));
+  }
+
+  private void assertJobClosesAtOnce(ApplicationContextRunner scheduling) {
     CompletableFuture<ConfigurableApplicationContext> started = new CompletableFuture<>();
     CompletableFuture<Void> closed = new CompletableFuture<>();
     Calls.Work job =
@@ -126,7 +141,7 @@ class ScheduledRunsTest extends StarterFixture {
           started.join().close();
           closed.complete(null);
         };
-    application
+    scheduling
         .withPropertyValues("waitgroup.drain.grace=25s")
         .withBean(Often.class, () -> new Often(job))
         .run(
