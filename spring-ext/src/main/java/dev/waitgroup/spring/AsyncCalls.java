@@ -4,6 +4,7 @@ import static dev.waitgroup.spring.AsyncCall.NAME;
 import static dev.waitgroup.spring.TaskGroupAutoConfiguration.DEFAULT_GROUP;
 
 import dev.waitgroup.TaskGroup;
+import java.util.Collection;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -102,6 +103,14 @@ final class AsyncCalls implements SmartInitializingSingleton, DisposableBean {
 
   List<AsyncCall> unfinished() {
     return List.copyOf(unfinished);
+  }
+
+  /** Says whether the groups hold only calls that their cancellation would not interrupt. */
+  boolean areAllSpared(Collection<TaskGroup> groups) {
+    return !mayInterrupt
+        && groups.stream()
+            .flatMap(group -> group.running().stream())
+            .allMatch(task -> task.name().equals(NAME));
   }
 
   boolean hasEnded(AsyncCall call) {

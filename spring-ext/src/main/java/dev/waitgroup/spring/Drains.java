@@ -64,7 +64,9 @@ final class Drains implements SmartInitializingSingleton, DisposableBean {
   void begin() {
     if (!begun) {
       feeders.watch();
-      var unused = drain(properties.grace()).whenComplete((nothing, failure) -> end());
+      var unused =
+          drain(properties.grace(), properties.afterCancel())
+              .whenComplete((nothing, failure) -> end());
     }
   }
 
@@ -101,7 +103,9 @@ final class Drains implements SmartInitializingSingleton, DisposableBean {
     if (!hasEnded()) {
       boolean underWay = begun;
       feeders.done.complete(null);
-      drain(Duration.ZERO).join();
+      // A failed start has paused the pools, and nothing asks a spared call to stop.
+      boolean inVain = !underWay && async != null && async.areAllSpared(groups.values());
+      drain(Duration.ZERO, inVain ? Duration.ZERO : properties.afterCancel()).join();
       if (underWay && !hasTasks()) {
         // The first drain is about to report, unless a shutdown action blocks.
         ended.copy().completeOnTimeout(null, 1, SECONDS).join();
@@ -119,13 +123,13 @@ final class Drains implements SmartInitializingSingleton, DisposableBean {
     ended.complete(null);
   }
 
-  private CompletableFuture<Void> drain(Duration grace) {
+  private CompletableFuture<Void> drain(Duration grace, Duration afterCancel) {
     // A second drain has not seen what the first has, so it reports only losses.
     boolean second = begun;
     begun = true;
     // The late group is listened to first, since a loop may make a call as soon as it is told.
     CompletableFuture<Void> othersEnded = new CompletableFuture<>();
-    CompletableFuture<Boolean> lateWasClean = drainLateCalls(othersEnded, grace);
+    CompletableFuture<Boolean> lateWasClean = drainLateCalls(othersEnded, grace, afterCancel);
 
     List<CompletableFuture<?>> reports = new ArrayList<>(List.of(feeders.done));
     List<CompletableFuture<?>> logged = new ArrayList<>(List.of(lateWasClean));
@@ -133,7 +137,7 @@ final class Drains implements SmartInitializingSingleton, DisposableBean {
         (name, group) -> {
           boolean lostTasks = failedStart.handOver(group);
           announce(name, group, grace);
-          var report = TaskDriver.drainAfter(feeders.done, group, grace, properties.afterCancel());
+          var report = TaskDriver.drainAfter(feeders.done, group, grace, afterCancel);
           reports.add(report);
           // Late calls belong to the default group, which is not clean unless they are.
           var mayBeClean =
@@ -149,12 +153,13 @@ final class Drains implements SmartInitializingSingleton, DisposableBean {
     return allOf(logged);
   }
 
-  private CompletableFuture<Boolean> drainLateCalls(CompletableFuture<?> others, Duration grace) {
+  private CompletableFuture<Boolean> drainLateCalls(
+      CompletableFuture<?> others, Duration grace, Duration afterCancel) {
     if (async == null) {
       return completedFuture(true);
     }
     async.queued.hurry();
-    return TaskDriver.drainAfter(others, async.late, grace, properties.afterCancel())
+    return TaskDriver.drainAfter(others, async.late, grace, afterCancel)
         .thenApply(
             report -> {
               if (!report.isClean()) {

@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.waitgroup.Task;
 import dev.waitgroup.TaskGroup;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executor;
 import java.util.stream.IntStream;
@@ -51,6 +53,25 @@ class FailedStartTest extends StarterFixture {
   }
 
   @Test
+  void callThatNobodyAsksToStopDoesNotDelayTheFailure() {
+    CountDownLatch release = new CountDownLatch(1);
+    var failing =
+        runner
+            .withUserConfiguration(Calls.Enabled.class, CallsAndFails.class)
+            .withPropertyValues("waitgroup.drain.after-cancel=1h")
+            .withBean("mail", Executor.class, () -> NEW_THREAD)
+            .withBean(CountDownLatch.class, () -> release);
+    try {
+      Runnable start = () -> failing.run(context -> assertThat(context).hasFailed());
+      assertThat(CompletableFuture.runAsync(start, NEW_THREAD))
+          .succeedsWithin(Duration.ofSeconds(20));
+    } finally {
+      release.countDown();
+    }
+    assertThat(logged(WARN)).anyMatch(line -> line.contains("@Async ("));
+  }
+
+  @Test
   void childThatFailsLeavesItsParentsTasksAlone() {
     runner.run(
         parent -> {
@@ -75,6 +96,15 @@ class FailedStartTest extends StarterFixture {
         .run(context -> assertThat(context).getFailure().hasMessage("no database"));
     assertThat(logged(WARN)).anyMatch(line -> line.contains("warm up ("));
     assertThat(logged(INFO)).noneMatch(line -> line.contains("cleanly"));
+  }
+
+  static class CallsAndFails {
+    @EventListener
+    void started(ContextRefreshedEvent event) {
+      ApplicationContext context = event.getApplicationContext();
+      context.getBean(Calls.class).mail(context.getBean(CountDownLatch.class)::await);
+      throw new IllegalStateException("no database");
+    }
   }
 
   /** Its pool is made after the starter's beans, and so is destroyed before them. */
