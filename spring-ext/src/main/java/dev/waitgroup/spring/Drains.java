@@ -2,6 +2,7 @@ package dev.waitgroup.spring;
 
 import static dev.waitgroup.spring.TaskGroupAutoConfiguration.DEFAULT_GROUP;
 import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.waitgroup.DrainReport;
 import dev.waitgroup.RunningTask;
@@ -34,6 +35,10 @@ final class Drains implements SmartInitializingSingleton, DisposableBean {
   private volatile Map<String, TaskGroup> groups = Map.of();
   private volatile boolean begun;
 
+  // What was unfinished when Spring stopped waiting for the drain.
+  private volatile boolean tasksWereLeft;
+  private volatile List<String> jobsLeft = List.of();
+
   Drains(
       GroupBeans beans,
       FailureLog failures,
@@ -59,7 +64,9 @@ final class Drains implements SmartInitializingSingleton, DisposableBean {
   void begin() {
     if (!begun) {
       feeders.watch();
-      var unused = drain(properties.grace()).whenComplete((nothing, failure) -> end());
+      var unused =
+          drain(properties.grace(), properties.afterCancel())
+              .whenComplete((nothing, failure) -> end());
     }
   }
 
@@ -68,6 +75,15 @@ final class Drains implements SmartInitializingSingleton, DisposableBean {
     begin();
     feeders.phasesHaveStopped();
     return ended;
+  }
+
+  /**
+   * Says that Spring's phase timeout has run out. What ends from now on may only have been
+   * interrupted, or have lost a bean that it needed, so it cannot make a report clean.
+   */
+  void cutShort() {
+    jobsLeft = feeders.unfinishedJobs();
+    tasksWereLeft = hasTasks();
   }
 
   boolean hasBegun() {
@@ -85,9 +101,21 @@ final class Drains implements SmartInitializingSingleton, DisposableBean {
   @Override
   public void destroy() {
     if (!hasEnded()) {
+      boolean underWay = begun;
       feeders.done.complete(null);
-      drain(Duration.ZERO).join();
+      // A failed start has paused the pools, and nothing asks a spared call to stop.
+      boolean inVain = !underWay && async != null && async.areAllSpared(groups.values());
+      drain(Duration.ZERO, inVain ? Duration.ZERO : properties.afterCancel()).join();
+      if (underWay && !hasTasks()) {
+        // The first drain is about to report, unless a shutdown action blocks.
+        ended.copy().completeOnTimeout(null, 1, SECONDS).join();
+      }
     }
+  }
+
+  private boolean hasTasks() {
+    return groups.values().stream().anyMatch(group -> group.count() > 0)
+        || (async != null && async.late.count() > 0);
   }
 
   private void end() {
@@ -95,11 +123,13 @@ final class Drains implements SmartInitializingSingleton, DisposableBean {
     ended.complete(null);
   }
 
-  private CompletableFuture<Void> drain(Duration grace) {
+  private CompletableFuture<Void> drain(Duration grace, Duration afterCancel) {
+    // A second drain has not seen what the first has, so it reports only losses.
+    boolean second = begun;
     begun = true;
     // The late group is listened to first, since a loop may make a call as soon as it is told.
     CompletableFuture<Void> othersEnded = new CompletableFuture<>();
-    CompletableFuture<Boolean> lateWasClean = drainLateCalls(othersEnded, grace);
+    CompletableFuture<Boolean> lateWasClean = drainLateCalls(othersEnded, grace, afterCancel);
 
     List<CompletableFuture<?>> reports = new ArrayList<>(List.of(feeders.done));
     List<CompletableFuture<?>> logged = new ArrayList<>(List.of(lateWasClean));
@@ -107,23 +137,29 @@ final class Drains implements SmartInitializingSingleton, DisposableBean {
         (name, group) -> {
           boolean lostTasks = failedStart.handOver(group);
           announce(name, group, grace);
-          var report = TaskDriver.drainAfter(feeders.done, group, grace, properties.afterCancel());
+          var report = TaskDriver.drainAfter(feeders.done, group, grace, afterCancel);
           reports.add(report);
           // Late calls belong to the default group, which is not clean unless they are.
           var mayBeClean =
               name.equals(DEFAULT_GROUP) && !lostTasks ? lateWasClean : completedFuture(!lostTasks);
-          logged.add(report.thenCompose(end -> logWhenKnown(name, end, mayBeClean)));
+          logged.add(
+              report.thenCompose(
+                  end ->
+                      second && end.isClean()
+                          ? completedFuture(null)
+                          : logWhenKnown(name, end, mayBeClean)));
         });
     var unused = allOf(reports).whenComplete((nothing, failure) -> othersEnded.complete(null));
     return allOf(logged);
   }
 
-  private CompletableFuture<Boolean> drainLateCalls(CompletableFuture<?> others, Duration grace) {
+  private CompletableFuture<Boolean> drainLateCalls(
+      CompletableFuture<?> others, Duration grace, Duration afterCancel) {
     if (async == null) {
       return completedFuture(true);
     }
     async.queued.hurry();
-    return TaskDriver.drainAfter(others, async.late, grace, properties.afterCancel())
+    return TaskDriver.drainAfter(others, async.late, grace, afterCancel)
         .thenApply(
             report -> {
               if (!report.isClean()) {
@@ -150,14 +186,16 @@ final class Drains implements SmartInitializingSingleton, DisposableBean {
       log.warn(name + " " + report);
       return completedFuture(null);
     }
-    List<String> jobs = feeders.unfinishedJobs();
+    List<String> jobs = jobsLeft.isEmpty() ? feeders.unfinishedJobs() : jobsLeft;
     if (!jobs.isEmpty()) {
       log.warn(name + " finished its tasks, but scheduled jobs outlasted the grace: " + jobs);
       return completedFuture(null);
     }
     return mayBeClean.thenAccept(
         clean -> {
-          if (clean) {
+          if (clean && tasksWereLeft) {
+            log.warn(name + " drained, but Spring had already stopped waiting for tasks");
+          } else if (clean) {
             log.info(name + " " + report);
           }
         });

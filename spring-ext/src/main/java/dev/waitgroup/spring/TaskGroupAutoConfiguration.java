@@ -82,6 +82,11 @@ public final class TaskGroupAutoConfiguration {
   }
 
   @Bean
+  DrainPhase.Overrun waitgroupDrainOverrun(ConfigurableApplicationContext context, Drains drains) {
+    return new DrainPhase.Overrun(context, drains);
+  }
+
+  @Bean
   HeldExecutors waitgroupHeldExecutors(ConfigurableApplicationContext context) {
     return new HeldExecutors(context);
   }
@@ -121,6 +126,11 @@ public final class TaskGroupAutoConfiguration {
     static AsyncCounter waitgroupAsyncCounter(
         ConfigurableListableBeanFactory beans, AsyncCalls calls) {
       return new AsyncCounter(beans, calls);
+    }
+
+    @Bean
+    static AsyncCounter.Early waitgroupEarlyAsyncCounter(AsyncCounter counter) {
+      return new AsyncCounter.Early(counter);
     }
   }
 

@@ -11,6 +11,8 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
@@ -75,7 +77,63 @@ class ScheduledRunsTest extends StarterFixture {
   }
 
   @Test
+  void jobThatOutlastsSpringsPhaseTimeoutIsNamedThoughItEndsBeforeTheBeansAreDestroyed() {
+    CountDownLatch release = new CountDownLatch(1);
+    Calls.Work job =
+        () -> {
+          begun.countDown();
+          release.await();
+        };
+    application
+        .withPropertyValues("spring.lifecycle.timeout-per-shutdown-phase=10ms")
+        .withBean(Often.class, () -> new Often(job))
+        .withBean("lower", Phase.class, () -> new Phase(0, release::countDown))
+        .run(context -> begun.await());
+    assertThat(logged(WARN)).filteredOn(line -> line.contains("Often.run")).hasSize(1);
+    assertThat(logged(INFO)).noneMatch(line -> line.contains("cleanly"));
+  }
+
+  @Test
+  void failureBeforeSpringCutsTheDrainShortIsInItsOnlyReport() {
+    CountDownLatch release = new CountDownLatch(1);
+    Calls.Work job =
+        () -> {
+          begun.countDown();
+          release.await();
+        };
+    Calls.Work fail =
+        () ->
+            tasks.execute(
+                "task",
+                Runnable::run,
+                () -> {
+                  throw new IllegalStateException("no paper");
+                });
+    application
+        .withPropertyValues("spring.lifecycle.timeout-per-shutdown-phase=10ms")
+        .withBean(Often.class, () -> new Often(job))
+        .withBean("failing", Phase.class, () -> new Phase(Phase.EXECUTORS, fail))
+        .run(context -> begun.await());
+    release.countDown();
+    assertThat(logged(WARN)).filteredOn(line -> line.contains("1 failed")).hasSize(1);
+    assertThat(logged(INFO)).noneMatch(line -> line.contains("cleanly"));
+  }
+
+  @Test
   void jobThatClosesTheContextIsNotWaitedFor() {
+    assertJobClosesAtOnce(application);
+  }
+
+  @Test
+  void norIsOneOnASchedulerOfTheJdk() {
+    assertJobClosesAtOnce(
+        runner.withBean(
+            ScheduledExecutorService.class,
+            Executors::newSingleThreadScheduledExecutor,
+            bean -> bean.setDestroyMethodName("shutdown")));
+  }
+
+  private void assertJobClosesAtOnce(ApplicationContextRunner scheduling) {
     CompletableFuture<ConfigurableApplicationContext> started = new CompletableFuture<>();
     CompletableFuture<Void> closed = new CompletableFuture<>();
     Calls.Work job =
@@ -83,7 +141,7 @@ class ScheduledRunsTest extends StarterFixture {
           started.join().close();
           closed.complete(null);
         };
-    application
+    scheduling
         .withPropertyValues("waitgroup.drain.grace=25s")
         .withBean(Often.class, () -> new Often(job))
         .run(
