@@ -6,17 +6,23 @@ import org.springframework.aot.AotDetector;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.beans.factory.support.AbstractBeanDefinition;
+import org.springframework.core.PriorityOrdered;
 
 /**
  * Keeps a bean from shutting down a group that outlives it. {@code @Bean} takes {@code shutdown()}
  * for a destroy method, so the end of a child context or of a request would otherwise shut down the
  * group that its bean is only a view of.
  */
-final class BorrowedGroups implements BeanPostProcessor {
+final class BorrowedGroups implements BeanPostProcessor, PriorityOrdered {
   private final ConfigurableListableBeanFactory beans;
 
   BorrowedGroups(ConfigurableListableBeanFactory beans) {
     this.beans = beans;
+  }
+
+  @Override
+  public int getOrder() {
+    return AspectShield.AHEAD;
   }
 
   @Override

@@ -15,6 +15,7 @@ import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.beans.factory.config.DestructionAwareBeanPostProcessor;
 import org.springframework.boot.context.event.ApplicationStartedEvent;
 import org.springframework.context.ApplicationListener;
+import org.springframework.core.PriorityOrdered;
 
 /**
  * Names and cancels the tasks that are lost when start-up fails. The beans that would drain them
@@ -23,6 +24,7 @@ import org.springframework.context.ApplicationListener;
  */
 final class FailedStart
     implements DestructionAwareBeanPostProcessor,
+        PriorityOrdered,
         DisposableBean,
         ApplicationListener<ApplicationStartedEvent> {
   private static final int MAX_NAMED = 100;
@@ -49,6 +51,11 @@ final class FailedStart
   boolean handOver(TaskGroup group) {
     groups.remove(group);
     return named.contains(group);
+  }
+
+  @Override
+  public int getOrder() {
+    return AspectShield.AHEAD;
   }
 
   @Override

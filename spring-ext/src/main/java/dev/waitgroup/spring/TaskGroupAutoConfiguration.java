@@ -107,6 +107,11 @@ public final class TaskGroupAutoConfiguration {
   }
 
   @Bean
+  static AspectShield waitgroupAspectShield(ConfigurableListableBeanFactory beans) {
+    return new AspectShield(beans);
+  }
+
+  @Bean
   static FailedStart waitgroupFailedStart(ConfigurableListableBeanFactory beans) {
     return new FailedStart(beans);
   }

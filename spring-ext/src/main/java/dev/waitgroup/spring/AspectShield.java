@@ -1,0 +1,59 @@
+package dev.waitgroup.spring;
+
+import dev.waitgroup.TaskGroup;
+import java.lang.reflect.Modifier;
+import org.jspecify.annotations.Nullable;
+import org.springframework.aop.framework.AopConfigException;
+import org.springframework.aop.framework.autoproxy.AbstractAutoProxyCreator;
+import org.springframework.beans.factory.config.BeanPostProcessor;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.beans.factory.support.AbstractBeanFactory;
+import org.springframework.core.PriorityOrdered;
+
+/**
+ * Keeps a broad pointcut, such as {@code execution(* execute(..))}, from failing the start. The
+ * library's beans are final, so Spring cannot proxy them. Such a bean skips the remaining
+ * post-processors, but only where one of them would throw.
+ */
+final class AspectShield implements BeanPostProcessor, PriorityOrdered {
+  /** The order of the starter's post-processors that must see every group. */
+  static final int AHEAD = LOWEST_PRECEDENCE - 1;
+
+  private final ConfigurableListableBeanFactory beans;
+
+  AspectShield(ConfigurableListableBeanFactory beans) {
+    this.beans = beans;
+  }
+
+  @Override
+  public int getOrder() {
+    return LOWEST_PRECEDENCE;
+  }
+
+  @Override
+  public @Nullable Object postProcessAfterInitialization(Object bean, String name) {
+    Class<?> type = bean.getClass();
+    boolean ours =
+        type == TaskGroup.class
+            || type.getPackageName().equals(AspectShield.class.getPackageName());
+    return ours && Modifier.isFinal(type.getModifiers()) && proxyWouldFail(type, name)
+        ? null
+        : bean;
+  }
+
+  private boolean proxyWouldFail(Class<?> type, String name) {
+    if (!(beans instanceof AbstractBeanFactory factory)) {
+      return false;
+    }
+    try {
+      for (BeanPostProcessor processor : factory.getBeanPostProcessors()) {
+        if (processor instanceof AbstractAutoProxyCreator creator) {
+          creator.determineBeanType(type, name);
+        }
+      }
+      return false;
+    } catch (AopConfigException cannotSubclass) {
+      return true;
+    }
+  }
+}
