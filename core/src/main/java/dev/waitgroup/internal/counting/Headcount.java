@@ -55,9 +55,9 @@ public final class Headcount<G> {
 
   private final Gates<G> gates;
 
-  // Every task writes the word, so nothing that tasks read may share its cache line.
+  // Every task writes the word, so nothing that tasks read may share its pair of cache lines.
   @SuppressWarnings("unused")
-  private long p0, p1, p2, p3, p4, p5;
+  private long p0, p1, p2, p3, p4, p5, p6, p7, p8, p9, p10, p11, p12, p13;
 
   /*
    *              FREE          other modes
@@ -68,7 +68,7 @@ public final class Headcount<G> {
   private volatile long word;
 
   @SuppressWarnings("unused")
-  private long q0, q1, q2, q3, q4, q5, q6;
+  private long q0, q1, q2, q3, q4, q5, q6, q7, q8, q9, q10, q11, q12, q13, q14;
 
   private volatile Gate<G> gate;
 

@@ -112,7 +112,7 @@ public final class Roster<E extends RosterEntry> {
     return here;
   }
 
-  static class Lane {
+  static class Lane extends LeadingPad {
     private static final VarHandle HEAD =
         Handles.field(MethodHandles.lookup(), "head", RosterEntry.class);
 
@@ -154,9 +154,18 @@ public final class Roster<E extends RosterEntry> {
     }
   }
 
-  /** Keeps the next lane's head off this one's cache line. */
+  /** Processors fetch cache lines in pairs, so a busy head needs two of them clear on each side. */
+  @SuppressWarnings("unused")
+  private static class LeadingPad {
+    /** Fills the gap after the object's header, where the head would otherwise go. */
+    private int gap;
+
+    private long p0, p1, p2, p3, p4, p5, p6, p7, p8, p9, p10, p11, p12, p13, p14;
+  }
+
+  /** A lane of a roster on which threads have collided. */
   @SuppressWarnings("unused")
   private static final class PaddedLane extends Lane {
-    private long p0, p1, p2, p3, p4, p5, p6, p7;
+    private long q0, q1, q2, q3, q4, q5, q6, q7, q8, q9, q10, q11, q12, q13, q14;
   }
 }
