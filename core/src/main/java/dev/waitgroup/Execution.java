@@ -3,7 +3,6 @@ package dev.waitgroup;
 import static java.util.Objects.requireNonNull;
 
 import dev.waitgroup.internal.limiting.Slot;
-import dev.waitgroup.internal.threads.Retries;
 import dev.waitgroup.internal.threads.ThreadRun;
 import java.util.concurrent.Callable;
 import java.util.concurrent.Executor;
@@ -172,7 +171,7 @@ final class Execution<T extends @Nullable Object> extends Submission<T> {
       slot.retries().workerEnded(executor);
       if (othersFollow && hasRun && !lingers) {
         lingers = true;
-        slot.retries().countLingering(1);
+        slot.retries().workerLingers(executor);
       }
     }
   }
@@ -180,9 +179,7 @@ final class Execution<T extends @Nullable Object> extends Submission<T> {
   @Override
   void afterClose() {
     if (lingers) {
-      Retries retries = requireNonNull(task().slot).retries();
-      retries.workerEnded(executor);
-      retries.countLingering(-1);
+      requireNonNull(task().slot).retries().lingeringEnded(executor);
     }
   }
 

@@ -153,7 +153,7 @@ final class Exit {
     }
   }
 
-  private static boolean failsGroup(Supervisor group, Ending ending) {
+  static boolean failsGroup(Supervisor group, Ending ending) {
     return ending.failure() != null && group.failures != null && !ending.contained();
   }
 

@@ -67,8 +67,8 @@ final class StageTask<T extends @Nullable Object> extends Submission<T> {
   }
 
   @Override
-  void afterStop() {
-    super.afterStop();
+  void followUpStop() {
+    super.followUpStop();
     if (heldForGroup) {
       release();
     }

@@ -1,5 +1,7 @@
 package dev.waitgroup;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.waitgroup.internal.Handles;
 import dev.waitgroup.internal.limiting.Slot;
 import dev.waitgroup.internal.threads.Carriers;
@@ -25,6 +27,7 @@ abstract class Submission<T extends @Nullable Object> extends Driver {
 
   private static final int TO_STOP = 1;
   private static final int TO_INTERRUPT = 2;
+  private static final int STOP_FOLLOWED_UP = 4;
 
   /** Where a task's result goes. */
   interface Receiver<T extends @Nullable Object> {
@@ -33,6 +36,13 @@ abstract class Submission<T extends @Nullable Object> extends Driver {
 
     /** The task is lost, and there is no memory or stack to say more yet. This must need none. */
     default void inEmergency() {}
+
+    /**
+     * This thread will deliver the result, after other people's code. This must need no memory.
+     *
+     * @param ending null if {@link #afterStop} will decide it
+     */
+    default void expect(@Nullable Ending ending) {}
   }
 
   /** Null once it has begun or been dropped, so that an executor that holds on does not keep it. */
@@ -182,7 +192,7 @@ abstract class Submission<T extends @Nullable Object> extends Driver {
   abstract void passRequestOn();
 
   final boolean isAsked() {
-    return requests != 0;
+    return (requests & TO_STOP) != 0;
   }
 
   final boolean isInterruptAsked() {
@@ -194,6 +204,9 @@ abstract class Submission<T extends @Nullable Object> extends Driver {
     for (int waits = 0; ; waits++) {
       try {
         droppedByGroup = ask(true);
+        if (completesAfterStop()) {
+          requireNonNull(receiver).expect(null);
+        }
         return;
       } catch (OutOfMemoryError error) {
         Headroom.awaitHeap(error, waits);
@@ -201,8 +214,16 @@ abstract class Submission<T extends @Nullable Object> extends Driver {
     }
   }
 
+  /** Only the first call counts, as a thread that blocks on the future comes early. */
   @Override
-  void afterStop() {
+  final void afterStop() {
+    int before = (int) REQUESTS.getAndBitwiseOr(this, STOP_FOLLOWED_UP);
+    if ((before & STOP_FOLLOWED_UP) == 0) {
+      followUpStop();
+    }
+  }
+
+  void followUpStop() {
     if (droppedByGroup) {
       finishUnstarted();
     }
@@ -257,10 +278,10 @@ abstract class Submission<T extends @Nullable Object> extends Driver {
                   : Exit.judge(group(), task(), thrown, isAsked() || group().isCancelled());
           // Whoever hears of the end may submit the next task at once, and must find room for it.
           quitBounds();
-          Ending standing = conclude(ending, null);
-          if (receiver instanceof CompletableFuture<?> future) {
-            releaseAhead(future);
-          }
+          Ending standing =
+              receiver instanceof CompletableFuture<?> future
+                  ? concludeAndRelease(ending, future)
+                  : conclude(ending, null);
           if (receiver != null) {
             receiver.receive(standing, result);
           }
@@ -289,13 +310,23 @@ abstract class Submission<T extends @Nullable Object> extends Driver {
     }
   }
 
+  /** A failure runs the dependents of the other tasks first, and they may wait for this one. */
+  private Ending concludeAndRelease(Ending ending, CompletableFuture<?> future) {
+    if (!Exit.failsGroup(group(), ending)) {
+      Ending standing = conclude(ending, null);
+      releaseAhead(future);
+      return standing;
+    }
+    requireNonNull(receiver).expect(ending);
+    return conclude(ending, () -> group().cancelAround(() -> releaseAhead(future)));
+  }
+
   /** A future's dependents are no part of the task, and must not hold its slot. */
   final void releaseAhead(CompletableFuture<?> future) {
     Slot slot = task().slot;
     if (slot != null) {
-      boolean hasDependents = future.getNumberOfDependents() > 0;
-      beforeRelease(hasDependents || group().audience.hasListeners());
-      slot.releaseAhead(hasDependents);
+      beforeRelease(/* othersFollow= */ true);
+      slot.releaseAhead(future.getNumberOfDependents() > 0 || group().isCancelled());
     }
   }
 

@@ -219,6 +219,18 @@ final class Supervisor {
     }
   }
 
+  /** Cancels, and takes the step when the group shows as cancelled but nobody has been told. */
+  void cancelAround(Runnable step) {
+    boolean first = markCancelled();
+    try {
+      step.run();
+    } finally {
+      if (first) {
+        spreadCancellation();
+      }
+    }
+  }
+
   /** Runs nobody's code. Returns true for the one caller that must then spread the news. */
   boolean markCancelled() {
     if (reason == null) {

@@ -113,7 +113,7 @@ public abstract class TaskDriver extends Driver {
     Runnable carried;
     try {
       carried = Carriers.carry(() -> Actions.runGuarded(this::start));
-    } catch (RuntimeException thrown) {
+    } catch (RuntimeException | Error thrown) {
       carrierFailed(thrown);
       return false;
     }

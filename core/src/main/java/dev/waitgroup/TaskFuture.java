@@ -4,9 +4,12 @@ import static java.util.Objects.requireNonNull;
 
 import dev.waitgroup.EndedTask.Outcome;
 import dev.waitgroup.internal.threads.Deadlines;
+import dev.waitgroup.internal.waiting.Actions;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -19,6 +22,11 @@ final class TaskFuture<T extends @Nullable Object> extends CompletableFuture<T>
     implements Submission.Receiver<T> {
   /** Null once the task has ended, so that a future which is kept holds only its outcome. */
   private volatile @Nullable Submission<T> submission;
+
+  /** The thread that is yet to complete this future. Others never read their own here. */
+  private @Nullable Thread debtor;
+
+  private @Nullable Ending owed;
 
   private TaskFuture(Submission<T> submission) {
     this.submission = submission;
@@ -48,6 +56,43 @@ final class TaskFuture<T extends @Nullable Object> extends CompletableFuture<T>
       super.completeExceptionally(thrown);
     }
     submission = null;
+    debtor = null;
+  }
+
+  @Override
+  public void expect(@Nullable Ending ending) {
+    owed = ending;
+    debtor = Thread.currentThread();
+  }
+
+  @Override
+  public T get() throws InterruptedException, ExecutionException {
+    payDebt();
+    return super.get();
+  }
+
+  @Override
+  public T get(long timeout, TimeUnit unit)
+      throws InterruptedException, ExecutionException, TimeoutException {
+    payDebt();
+    return super.get(timeout, unit);
+  }
+
+  @Override
+  public T join() {
+    payDebt();
+    return super.join();
+  }
+
+  /**
+   * During a cancellation, a dependent of another future would otherwise wait for its own thread.
+   */
+  private void payDebt() {
+    Submission<T> work = debtor == Thread.currentThread() && !isDone() ? submission : null;
+    Ending ending = owed;
+    if (work != null) {
+      Actions.run(ending == null ? work::afterStop : () -> receive(ending, null));
+    }
   }
 
   @Override

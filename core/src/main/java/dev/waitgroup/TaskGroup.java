@@ -284,7 +284,8 @@ public final class TaskGroup {
   /**
    * Waits until a task given to this view would not have to wait, because a slot is free or because
    * it would be refused. This reserves nothing. Dependent stages run as waiting executor work
-   * starts: on a thread of the library, with what {@link #carryContext} carries.
+   * starts: on a thread of the library, or one that is blocked on the future, with what {@link
+   * #carryContext} carries.
    *
    * @return a new future; cancelling it gives up the wait
    */
@@ -420,6 +421,9 @@ public final class TaskGroup {
    * Refuses all new tasks and asks the running ones to stop: this thread interrupts, cancels or
    * disposes each, and only then completes their futures and signals their subscribers. They count
    * until they have really ended. Calling it again does nothing.
+   *
+   * <p>If a dependent stage blocks this thread on a future for a second, another thread completes
+   * the remaining futures.
    */
   public void cancel() {
     supervisor.cancel();

@@ -8,6 +8,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
@@ -29,6 +30,7 @@ final class Vacancy extends CompletableFuture<Void> {
   /** A thread that leaves lowers this and then reads {@link #over}; a waker does the reverse. */
   private final AtomicInteger blocked = new AtomicInteger();
 
+  private final AtomicBoolean completing = new AtomicBoolean();
   private volatile @Nullable Registration atTheDoor;
 
   private final Watch watch =
@@ -112,6 +114,9 @@ final class Vacancy extends CompletableFuture<Void> {
   }
 
   private void completeInCallersContext() {
+    if (completing.getAndSet(true)) {
+      return;
+    }
     try {
       inCallersContext.run();
     } catch (Throwable thrown) {
@@ -173,8 +178,8 @@ final class Vacancy extends CompletableFuture<Void> {
 
   private void endBlocking() {
     blocked.decrementAndGet();
-    if (over.isDone()) {
-      complete(null);
+    if (over.isDone() && !isDone()) {
+      completeInCallersContext();
     }
   }
 }

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
@@ -38,10 +39,57 @@ class DependentsTest extends Fixture {
         .isInstanceOf(TimeoutException.class);
   }
 
+  @ParameterizedTest
+  @ValueSource(strings = {"stage", "queued"})
+  void dependentsThatJoinEachOtherAllRunOnTheCancellingThread(String kind) {
+    var futures = Stream.generate(() -> endless(tasks, kind)).limit(10).toList();
+    var threads = new ArrayList<Thread>();
+    for (var future : futures) {
+      future.whenComplete(
+          (value, e) -> {
+            futures.forEach(other -> assertThatThrownBy(other::join));
+            threads.add(Thread.currentThread());
+          });
+    }
+    tasks.cancel();
+    assertThat(threads).hasSize(10).containsOnly(Thread.currentThread());
+    assertThat(tasks.count()).isZero();
+  }
+
   @Test
-  void cancelCompletesEveryFutureItselfWhileNoDependentIsParked() {
+  void siblingsDependentCanWaitForTheFailedTaskAndForItsSlot() {
+    TaskGroup database = tasks.limitedTo(1);
+    var failing =
+        failFast
+            .limitedBy(database)
+            .submit("a", pool, () -> proceed.get() == null && throwBoom() == null);
+    var undone =
+        endless(failFast, "stage")
+            .exceptionally(
+                e -> {
+                  assertThatThrownBy(failing::join).hasCause(boom);
+                  return database.submit("undo", pool, () -> 7).join();
+                });
+    proceed.complete(null);
+    assertThat(undone.join()).isEqualTo(7);
+  }
+
+  @Test
+  @Tag("long")
+  void dependentThatWaitsForItsOwnWorkerIsRefusedInTheEnd() {
+    TaskGroup ten = tasks.limitedTo(10);
+    Executor noQueue = oneWorkerAndNoQueue();
+    var second =
+        ten.submit("first", noQueue, proceed::get)
+            .thenApply(first -> ten.submit("second", noQueue, () -> 2).join());
+    proceed.complete(null);
+    assertThat(exceptionOf(second)).hasCauseInstanceOf(RejectedExecutionException.class);
+  }
+
+  @Test
+  void cancelCompletesEveryFutureItselfThoughDependentsAreSlow() {
     var threads =
-        Stream.generate(() -> endless(tasks, "stage").handle((value, e) -> spinThenName()))
+        Stream.generate(() -> endless(tasks, "stage").handle((value, e) -> pauseThenName()))
             .limit(3)
             .toList();
     tasks.cancel();
@@ -88,19 +136,7 @@ class DependentsTest extends Fixture {
   @ValueSource(booleans = {false, true})
   @Tag("long")
   void slowDependentOrListenerOnAPoolWithNoQueueCostsNoTask(boolean listener) throws Exception {
-    Semaphore worker = new Semaphore(1);
-    Executor noQueue =
-        job -> {
-          if (!worker.tryAcquire()) {
-            throw new RejectedExecutionException("full");
-          }
-          pool.execute(
-              () -> {
-                job.run();
-                pause(20);
-                worker.release();
-              });
-        };
+    Executor noQueue = oneWorkerAndNoQueue();
     TaskGroup one = tasks.limitedTo(1);
     if (listener) {
       AtomicInteger calls = new AtomicInteger();
@@ -122,11 +158,23 @@ class DependentsTest extends Fixture {
         : group.submit("endless", job -> {}, () -> null);
   }
 
-  private static Thread spinThenName() {
-    long end = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(40);
-    while (System.nanoTime() < end) {
-      Thread.onSpinWait();
-    }
+  private Executor oneWorkerAndNoQueue() {
+    Semaphore worker = new Semaphore(1);
+    return job -> {
+      if (!worker.tryAcquire()) {
+        throw new RejectedExecutionException("full");
+      }
+      pool.execute(
+          () -> {
+            job.run();
+            pause(20);
+            worker.release();
+          });
+    };
+  }
+
+  private static Thread pauseThenName() {
+    pause(60);
     return Thread.currentThread();
   }
 

@@ -57,6 +57,18 @@ class VacancyContextTest extends Fixture {
   }
 
   @Test
+  void carrierOutranksTheThreadThatIsBlocked() {
+    USER.set("cy");
+    Registration carrier = TaskGroup.carryContext(RealExecutor::asThisUser);
+    var vacant = noteUserAfter(one.whenVacant());
+    carrier.cancel();
+    var bob = asBob(vacant::get);
+    until(() -> bob.thread().getState() == Thread.State.WAITING);
+    asAnn(holder::close);
+    assertThat(ranAs.join()).isEqualTo("cy");
+  }
+
+  @Test
   @Tag("long")
   void dependentNeverRunsAsAnnWhileBobBlocksAndGivesUp() {
     Task held = holder;

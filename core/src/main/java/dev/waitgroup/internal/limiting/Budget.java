@@ -113,7 +113,7 @@ public final class Budget {
 
   /** Hands free slots to those who wait, and then tells the watches of any that are left. */
   public void passOn() {
-    if (isAwaited()) {
+    if (!line.isEmpty() || !vacancies.isEmpty()) {
       Actions.run(runTurns);
     }
   }
@@ -129,15 +129,16 @@ public final class Budget {
     return due;
   }
 
-  /** Leaves the whole hand-over to the starter. */
-  void passOnElsewhere() {
-    if (isAwaited()) {
+  /** Does as much of {@link #passOn} as runs nobody's code on this thread. */
+  void passOnAhead(boolean inHaste) {
+    if (leaveToStarter()) {
+      return;
+    }
+    if (ThreadRun.isWorker()) {
+      passOn();
+    } else if (!vacancies.isEmpty() || (inHaste && !line.isEmpty())) {
       starter.wake();
     }
-  }
-
-  private boolean isAwaited() {
-    return !line.isEmpty() || !vacancies.isEmpty();
   }
 
   private boolean firstNeedsStarter() {

@@ -149,7 +149,8 @@ public final class Slot implements Line.Entry {
    * Gives up the chain before the dependents of the task's future run, as they may wait for a
    * successor. A solo thread would start that itself, out of order, so it only quits the bounds.
    *
-   * @param hasDependents if not, {@link #handOver} is soon enough
+   * @param hasDependents if not, a successor that this thread may resume is left to {@link
+   *     #handOver}
    */
   public void releaseAhead(boolean hasDependents) {
     for (Slot slot = this; slot != null; slot = slot.outer) {
@@ -160,11 +161,7 @@ public final class Slot implements Line.Entry {
     }
     release();
     for (Slot slot = this; slot != null; slot = slot.outer) {
-      if (hasDependents) {
-        slot.budget.passOnElsewhere();
-      } else {
-        slot.budget.leaveToStarter();
-      }
+      slot.budget.passOnAhead(hasDependents);
     }
   }
 

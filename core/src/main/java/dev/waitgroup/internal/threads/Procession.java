@@ -1,20 +1,28 @@
 package dev.waitgroup.internal.threads;
 
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Steps that one thread takes in order, though a step may wait for a later one. If the thread stays
- * parked in a step from one look to the next, another thread joins in and takes the steps after it.
- * A thread that is only slow is left alone.
+ * Steps that one thread takes in order, though a step may wait for a future that a later one
+ * completes. If the thread stays blocked on a future for a second, another thread joins in and
+ * takes the steps after it. A thread that is slow in any other way is left alone.
  */
 public abstract class Procession {
+
+  /** How many looks make a second. */
+  private static final int PATIENCE = 100;
 
   private final AtomicInteger next = new AtomicInteger();
   private final int length;
 
   /** The thread that took the latest step. */
   private volatile @Nullable Thread walker;
+
+  /** A helper keeps the JVM alive if the first thread would have. */
+  private boolean daemon;
 
   protected Procession(int length) {
     this.length = length;
@@ -26,7 +34,8 @@ public abstract class Procession {
   /** Comes before {@link #walk}, and covers whatever the thread does in between. */
   protected final void watch() {
     walker = Thread.currentThread();
-    lookLater(0);
+    daemon = Thread.currentThread().isDaemon();
+    lookLater(0, 0);
   }
 
   /** Returns when every step has been begun, and this thread's own have ended. */
@@ -38,26 +47,28 @@ public abstract class Procession {
     }
   }
 
-  private void lookLater(int seen) {
+  private void lookLater(int seen, int looks) {
     try {
-      Aside.timer.accept(() -> look(seen));
+      Aside.timer.accept(() -> look(seen, looks));
     } catch (VirtualMachineError noRoom) {
       // The steps matter more than the watch.
     }
   }
 
-  private void look(int seenBefore) {
+  private void look(int seenBefore, int looksBefore) {
     int seen = next.get();
-    if (seen < length) {
-      lookLater(seen);
-      if (seen == seenBefore && isParked(walker)) {
-        walk();
-      }
+    if (seen >= length) {
+      return;
+    }
+    int looks = seen == seenBefore && isOnAFuture(walker) ? looksBefore + 1 : 0;
+    lookLater(seen, looks % PATIENCE);
+    if (looks == PATIENCE) {
+      LibraryThread.create("waitgroup-stopper", daemon, this::walk).start();
     }
   }
 
-  private static boolean isParked(@Nullable Thread thread) {
-    Thread.State state = thread == null ? null : thread.getState();
-    return state == Thread.State.WAITING || state == Thread.State.TIMED_WAITING;
+  private static boolean isOnAFuture(@Nullable Thread thread) {
+    Object blocker = thread == null ? null : LockSupport.getBlocker(thread);
+    return blocker != null && blocker.getClass().getNestHost() == CompletableFuture.class;
   }
 }

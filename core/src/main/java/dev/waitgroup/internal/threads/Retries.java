@@ -26,6 +26,9 @@ public final class Retries {
   private static final int WINDOW_MILLIS = 1_000;
   private static final int MAX_PAUSES = 9;
 
+  /** A lingering worker may be waiting for the very job that is on offer. */
+  private static final int MAX_ROUNDS = 5;
+
   /** Tripled each time, so that the pauses just fill the window. */
   private static final long FIRST_PAUSE_NANOS = 100_000;
 
@@ -46,12 +49,28 @@ public final class Retries {
 
   private final AtomicInteger lingering = new AtomicInteger();
 
+  /** The executor of the latest worker to linger. */
+  private volatile int lingeringOn;
+
   /** The executors that have refused for good and not accepted since. Writes may race. */
   private volatile Set<Integer> givenUp = Set.of();
 
-  /** Counts a worker whose task is over, but which has yet to run its listeners or dependents. */
-  public void countLingering(int delta) {
-    lingering.addAndGet(delta);
+  /** Notes a worker whose task is over, but which has yet to run its listeners or dependents. */
+  public void workerLingers(Executor executor) {
+    int hash = System.identityHashCode(executor);
+    if (lingeringOn != hash) {
+      lingeringOn = hash;
+    }
+    lingering.incrementAndGet();
+  }
+
+  public void lingeringEnded(Executor executor) {
+    workerEnded(executor);
+    lingering.decrementAndGet();
+  }
+
+  private boolean lingers(Executor executor) {
+    return lingering.get() > 0 && lingeringOn == System.identityHashCode(executor);
   }
 
   /** Notes that a worker is about to return to its executor. */
@@ -91,6 +110,7 @@ public final class Retries {
     long deadline = 0;
     long pause = 0;
     int pauses = 0;
+    int rounds = 0;
     boolean lingered = false;
     while (true) {
       try {
@@ -101,13 +121,14 @@ public final class Retries {
         long window = TimeUnit.MILLISECONDS.toNanos(millisLeft(executor, refusal));
         long now = System.nanoTime();
         boolean spent = pauses == MAX_PAUSES || deadline - now <= 0;
-        if (pauses == 0 || (spent && (lingered || lingering.get() > 0))) {
+        if (pauses == 0 || (spent && rounds < MAX_ROUNDS && (lingered || lingers(executor)))) {
+          rounds++;
           deadline = now + window;
           pause = FIRST_PAUSE_NANOS;
           pauses = 0;
         }
         long left = Math.min(window, deadline - now);
-        lingered = lingering.get() > 0;
+        lingered = lingers(executor);
         if (left <= 0 || pauses == MAX_PAUSES || !sleep(Math.min(pause, left))) {
           giveUp(executor);
           throw refusal;
@@ -126,7 +147,7 @@ public final class Retries {
         || isShutDown(executor)) {
       return 0;
     }
-    if (lingering.get() > 0) {
+    if (lingers(executor)) {
       return WINDOW_MILLIS;
     }
     long own = lastEnd;
