@@ -88,7 +88,7 @@ abstract class Submission<T extends @Nullable Object> extends Driver {
     Runnable carried;
     try {
       carried = Carriers.carry(this::startLater);
-    } catch (RuntimeException | Error thrown) {
+    } catch (Throwable thrown) {
       captureFailed(thrown);
       return;
     }

@@ -47,6 +47,8 @@ public abstract class TaskDriver extends Driver {
   private volatile @Nullable ThreadRun call;
   private volatile boolean interruptAsked;
 
+  private volatile @Nullable Throwable carrierFailure;
+
   /** Creates a driver that has no task yet. */
   protected TaskDriver() {}
 
@@ -113,7 +115,7 @@ public abstract class TaskDriver extends Driver {
     Runnable carried;
     try {
       carried = Carriers.carry(() -> Actions.runGuarded(this::start));
-    } catch (RuntimeException | Error thrown) {
+    } catch (Throwable thrown) {
       carrierFailed(thrown);
       return false;
     }
@@ -133,6 +135,7 @@ public abstract class TaskDriver extends Driver {
   }
 
   private void carrierFailed(Throwable thrown) {
+    carrierFailure = thrown;
     boolean stoppable = task().takeWayToStop() != null;
     // First, or work that ends at once would pass for cancelled on request.
     conclude(Ending.failed(thrown), null);
@@ -261,10 +264,17 @@ public abstract class TaskDriver extends Driver {
   /**
    * Makes the exception with which to cancel the work or tell its consumer.
    *
-   * @return a new exception, whose cause is the failure that cancelled the group, if one did
+   * @return a new exception, whose cause is the failure that cancelled the group or that of a
+   *     carrier, if any
    */
   public final CancellationException cancellation() {
-    return group().cancellation();
+    Throwable cause = carrierFailure;
+    if (cause == null) {
+      return group().cancellation();
+    }
+    var cancellation = new CancellationException("a context carrier failed");
+    cancellation.initCause(cause);
+    return cancellation;
   }
 
   /**

@@ -62,7 +62,7 @@ final class Vacancy extends CompletableFuture<Void> {
   private Runnable carried(Runnable step) {
     try {
       return Carriers.carry(step);
-    } catch (RuntimeException thrown) {
+    } catch (Throwable thrown) {
       return () -> completeExceptionally(thrown);
     }
   }

@@ -16,6 +16,7 @@ import org.junit.jupiter.api.Test
 import org.junit.jupiter.api.assertThrows
 import org.junit.jupiter.params.ParameterizedTest
 import org.junit.jupiter.params.provider.CsvSource
+import java.io.IOException
 import java.util.concurrent.Executor
 
 /** A coroutine that waited is dispatched with what the carriers captured at its launch. */
@@ -47,7 +48,7 @@ class CarrierTest {
     @ParameterizedTest
     @CsvSource("DEFAULT,true", "DEFAULT,false", "ATOMIC,true", "UNDISPATCHED,true", "UNDISPATCHED,false")
     fun `carrier that throws fails the task`(start: CoroutineStart, atCapture: Boolean) {
-        val broken = IllegalStateException("carrier")
+        val broken = IOException("carrier")
         registrations += TaskGroup.carryContext { if (atCapture) throw broken else Runnable { throw broken } }
         var ran = false
         val thrown = assertThrows<TaskFailedException> {

@@ -3,7 +3,6 @@ package dev.waitgroup.reactor;
 import static java.util.Objects.requireNonNull;
 
 import dev.waitgroup.DrainReport;
-import dev.waitgroup.Registration;
 import dev.waitgroup.Task;
 import dev.waitgroup.TaskFailedException;
 import dev.waitgroup.TaskGroup;
@@ -11,8 +10,6 @@ import dev.waitgroup.TaskScope;
 import java.time.Duration;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.RejectedExecutionException;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -20,7 +17,6 @@ import org.reactivestreams.Publisher;
 import reactor.core.Disposable;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
-import reactor.core.scheduler.Schedulers;
 
 /**
  * Waits for a {@link TaskGroup} and makes subscriptions its tasks. Threading, coldness and counting
@@ -68,7 +64,7 @@ public final class TaskGroups {
     requireNonNull(grace, "grace");
     requireNonNull(afterCancel, "afterCancel");
     return Mono.fromFuture(
-        () -> tasks.drainAsync(grace, afterCancel, TaskGroups::alarm), /* suppressCancel= */ true);
+        () -> tasks.drainAsync(grace, afterCancel, Alarm::set), /* suppressCancel= */ true);
   }
 
   /**
@@ -143,26 +139,6 @@ public final class TaskGroups {
    */
   public static <T> Flux<T> track(TaskGroup tasks, String name, Flux<T> source) {
     return FluxTrack.create(source, leases(tasks, name));
-  }
-
-  private static Registration alarm(Duration delay, Runnable action) {
-    // Disposing interrupts an action that has begun, and this one runs other people's code.
-    AtomicBoolean pending = new AtomicBoolean(true);
-    Runnable ring =
-        () -> {
-          if (pending.getAndSet(false)) {
-            action.run();
-          }
-        };
-    Disposable scheduled =
-        Schedulers.parallel().schedule(ring, delay.toNanos(), TimeUnit.NANOSECONDS);
-    return () -> {
-      boolean inTime = pending.getAndSet(false);
-      if (inTime) {
-        scheduled.dispose();
-      }
-      return inTime;
-    };
   }
 
   private static Supplier<Lease> leases(TaskGroup tasks, String name) {

@@ -20,13 +20,21 @@ final class ThreadLocals {
     Runnable hooked = Schedulers.onSchedule(() -> runIn(context, action));
     return () -> {
       // A hook that only sets would otherwise leave the action's user on a borrowed thread.
-      Runnable putBack = Schedulers.onSchedule(() -> {});
+      Runnable putBack = captureThisThread();
       try {
         hooked.run();
       } finally {
         putBack.run();
       }
     };
+  }
+
+  private static Runnable captureThisThread() {
+    try {
+      return Schedulers.onSchedule(() -> {});
+    } catch (RuntimeException needsAUser) {
+      return () -> {};
+    }
   }
 
   /** Cancels as {@link #runIn} runs an action, and even if the thread-locals cannot be set. */

@@ -1,5 +1,6 @@
 package dev.waitgroup.reactor;
 
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatNullPointerException;
 
@@ -8,7 +9,9 @@ import dev.waitgroup.Task;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
+import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
 import reactor.test.StepVerifier;
 
 /** A drain on Reactor's clock. */
@@ -33,6 +36,31 @@ class DrainTest extends Fixture {
         .expectNoEvent(Duration.ofSeconds(25))
         .assertNext(
             report -> assertThat(report.toString()).contains("1 cancelled", "1 abandoned [deaf"))
+        .verifyComplete();
+  }
+
+  @Test
+  void cancelsTasksThatKeepEveryParallelWorkerBusy() {
+    Flux<Object> endless = Flux.generate(sink -> sink.next(1)).subscribeOn(Schedulers.parallel());
+    for (int i = 0; i < Schedulers.DEFAULT_POOL_SIZE; i++) {
+      TaskGroups.launch(tasks, "endless", endless);
+    }
+    try {
+      DrainReport report = TaskGroups.drain(tasks, Duration.ofMillis(10), LONG).block(LONG);
+      assertThat(report.cancelled()).isEqualTo(Schedulers.DEFAULT_POOL_SIZE);
+    } finally {
+      tasks.cancel();
+    }
+  }
+
+  @Test
+  void realTimeDoesNotEndAVirtualGrace() {
+    tasks.enter("deaf");
+    StepVerifier.withVirtualTime(() -> TaskGroups.drain(tasks, Duration.ofMillis(1), Duration.ZERO))
+        .then(() -> new CompletableFuture<>().completeOnTimeout(0, 200, MILLISECONDS).join())
+        .then(() -> assertThat(tasks.isCancelled()).isFalse())
+        .thenAwait(GRACE)
+        .expectNextCount(1)
         .verifyComplete();
   }
 

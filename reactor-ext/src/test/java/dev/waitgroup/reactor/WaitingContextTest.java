@@ -1,5 +1,6 @@
 package dev.waitgroup.reactor;
 
+import static java.util.Objects.requireNonNull;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.waitgroup.Task;
@@ -47,6 +48,17 @@ class WaitingContextTest extends Fixture {
   }
 
   @Test
+  void hookThatNeedsAUserIsNotUpsetByAThreadThatHasNone() {
+    Schedulers.onScheduleHook("user", job -> as(requireNonNull(USER.get()), job, true));
+    Task holder = one.enter("holder");
+    USER.set("bob");
+    var user = TaskGroups.track(one, "bob's", Mono.fromSupplier(USER::get)).toFuture();
+    USER.remove();
+    holder.close();
+    assertThat(user).isCompletedWithValue("bob");
+  }
+
+  @Test
   void carrierBringsTheSubmittersUserToAnExecutorThatCopiesIt() throws Exception {
     var copying =
         Schedulers.fromExecutor(job -> Schedulers.parallel().schedule(as(USER.get(), job, true)));
@@ -86,7 +98,7 @@ class WaitingContextTest extends Fixture {
     carrier.cancel();
     holder.close();
 
-    assertThat(result).isCompletedExceptionally();
+    assertThat(result.handle((value, failure) -> failure).join()).hasCause(boom);
     assertThat(heard).hasSize(1);
     assertThat(tasks.count()).isZero();
     assertThat(one.tryEnter("next")).isNotNull();
