@@ -109,16 +109,17 @@ final class AsyncCall extends TaskDriver {
 
   // The executor's side.
 
-  @Nullable Object run(Callable<Object> work) throws Exception {
+  /** If its executor has made a task of it, that task stays the current one. */
+  @Nullable Object run(Callable<Object> work, boolean hasItsOwnTask) throws Exception {
     if (!begin()) {
       // It was given up for lost, or the executor runs it a second time.
       AsyncCall again = calls.newCall();
       again.finishOne();
-      return again.run(work);
+      return again.run(work, hasItsOwnTask);
     }
     thread = Thread.currentThread();
     try {
-      return runAsCurrent(() -> callAsTask(work));
+      return runAsCurrent(hasItsOwnTask ? work : () -> callAsTask(work));
     } finally {
       Future<?> result = future.get();
       askedToStop = interrupted || (result != null && result.isCancelled());

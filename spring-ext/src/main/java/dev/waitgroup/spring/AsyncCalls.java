@@ -6,15 +6,17 @@ import static dev.waitgroup.spring.TaskGroupAutoConfiguration.DEFAULT_GROUP;
 import dev.waitgroup.TaskGroup;
 import java.util.Collection;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
 import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.BeansException;
-import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.DisposableBean;
 import org.springframework.beans.factory.SmartInitializingSingleton;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 
 /**
  * The unfinished {@code @Async} calls of one context. No call is refused, so each counts in the
@@ -39,12 +41,13 @@ final class AsyncCalls implements SmartInitializingSingleton, DisposableBean {
   final QueuedCalls queued = new QueuedCalls(this::noneIsRunning);
   final FailureLog failures;
 
-  private final BeanFactory beans;
+  private final ConfigurableListableBeanFactory beans;
   private final boolean mayInterrupt;
   private final Set<AsyncCall> unfinished = ConcurrentHashMap.newKeySet();
+  private final Map<Executor, Boolean> drained = new ConcurrentHashMap<>();
   private volatile @Nullable TaskGroup usual;
 
-  AsyncCalls(BeanFactory beans, FailureLog failures, boolean mayInterrupt) {
+  AsyncCalls(ConfigurableListableBeanFactory beans, FailureLog failures, boolean mayInterrupt) {
     this.beans = beans;
     this.failures = failures;
     this.mayInterrupt = mayInterrupt;
@@ -67,6 +70,17 @@ final class AsyncCalls implements SmartInitializingSingleton, DisposableBean {
       call.spare();
     }
     return call;
+  }
+
+  /** Says whether a drain waits for the tasks of a {@link TaskGroup#executor}. */
+  boolean isDrained(Executor groupExecutor) {
+    Boolean known = drained.get(groupExecutor);
+    if (known == null) {
+      TaskGroup group = Wrappers.groupOf(groupExecutor);
+      known = group == null || new GroupBeans(beans).hasBeanOf(group);
+      drained.put(groupExecutor, known);
+    }
+    return known;
   }
 
   void count(AsyncCall call, Origin origin) {

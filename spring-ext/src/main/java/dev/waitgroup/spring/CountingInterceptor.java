@@ -2,6 +2,7 @@ package dev.waitgroup.spring;
 
 import java.lang.reflect.Method;
 import java.util.concurrent.Callable;
+import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
 import org.springframework.core.task.AsyncTaskExecutor;
@@ -33,13 +34,18 @@ final class CountingInterceptor extends AnnotationAsyncExecutionInterceptor {
   protected @Nullable Object doSubmit(
       Callable<Object> work, AsyncTaskExecutor executor, Class<?> returnType) {
     AsyncCall call = calls.newCall();
-    if (Wrappers.leadsToAGroup(executor)) {
+    Executor groupExecutor = Wrappers.groupExecutorOf(executor);
+    boolean hasItsOwnTask = groupExecutor != null;
+    if (groupExecutor != null && calls.isDrained(groupExecutor)) {
       // The application counts these calls itself.
       return super.doSubmit(() -> call.runInsideItsTask(work), executor, returnType);
     }
+    if (hasItsOwnTask) {
+      call.spare();
+    }
     Object future;
     try {
-      future = super.doSubmit(() -> call.run(work), executor, returnType);
+      future = super.doSubmit(() -> call.run(work, hasItsOwnTask), executor, returnType);
     } catch (Throwable thrown) {
       call.turnedAway(thrown);
       throw thrown;

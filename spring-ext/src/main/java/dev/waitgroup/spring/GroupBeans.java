@@ -54,6 +54,20 @@ final class GroupBeans {
             .anyMatch(theirs -> isReal(theirs) && theirs.root().equals(group.root()));
   }
 
+  /** Says whether the group or a view of it is a singleton here or in a parent. It creates none. */
+  boolean hasBeanOf(TaskGroup group) {
+    for (String name : beans.getBeanNamesForType(TaskGroup.class, false, false)) {
+      if (beans.containsSingleton(name)
+          && beans.getBean(name) instanceof TaskGroup bean
+          && isReal(bean)
+          && bean.root().equals(group.root())) {
+        return true;
+      }
+    }
+    return beans.getParentBeanFactory() instanceof ConfigurableListableBeanFactory parent
+        && new GroupBeans(parent).hasBeanOf(group);
+  }
+
   /** Tells a group from a test's mock, by the one call that a mock does not record. */
   static boolean isReal(TaskGroup bean) {
     return bean.toString().startsWith("TaskGroup[");

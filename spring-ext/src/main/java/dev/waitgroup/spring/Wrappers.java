@@ -48,18 +48,26 @@ final class Wrappers {
   }
 
   /**
-   * Says whether each job goes straight to a {@link TaskGroup#executor}. A wrapper from anywhere
+   * Returns the {@link TaskGroup#executor} that each job goes straight to. A wrapper from anywhere
    * but Spring or Micrometer may keep a queue of its own, which that group would not see.
    */
-  static boolean leadsToAGroup(@Nullable Executor executor) {
+  static @Nullable Executor groupExecutorOf(@Nullable Executor executor) {
     for (int depth = 0; executor != null && depth < MAX_DEPTH; depth++) {
       String home = executor.getClass().getPackageName();
       if (!home.startsWith("org.springframework.") && !home.startsWith("io.micrometer.")) {
-        return home.equals(TaskGroup.class.getPackageName());
+        return home.equals(TaskGroup.class.getPackageName()) ? executor : null;
       }
       executor = delegateOf(executor);
     }
-    return false;
+    return null;
+  }
+
+  /** Returns the group of a {@link TaskGroup#executor}, or null if its module hides that. */
+  static @Nullable TaskGroup groupOf(Executor groupExecutor) {
+    Field field = ReflectionUtils.findField(groupExecutor.getClass(), null, TaskGroup.class);
+    return field != null && field.trySetAccessible()
+        ? (TaskGroup) ReflectionUtils.getField(field, groupExecutor)
+        : null;
   }
 
   private static @Nullable Executor delegateOf(Executor executor) {

@@ -105,6 +105,27 @@ class AsyncTest extends StarterFixture {
   }
 
   @Test
+  void callIsCountedOnTheExecutorOfAGroupThatIsNoBean() {
+    TaskGroup own = TaskGroup.create();
+    async
+        .withBean(
+            "taskExecutor", Executor.class, () -> own.limitedTo(2).executor("mail", NEW_THREAD))
+        .withBean(Probe.class)
+        .run(
+            context -> {
+              countedCall(context, "@Async");
+              assertThat(context.getBean(Probe.class).currentGroup().join()).isSameAs(own);
+            });
+  }
+
+  static class Probe {
+    @Async
+    CompletableFuture<TaskGroup> currentGroup() {
+      return CompletableFuture.completedFuture(TaskGroup.current().root());
+    }
+  }
+
+  @Test
   void executorBeanDisplacesBootsUnlessThatIsForced() {
     ApplicationContextRunner own =
         async.withBean(
