@@ -17,6 +17,7 @@ import org.springframework.beans.BeansException;
 import org.springframework.beans.factory.DisposableBean;
 import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.beans.factory.support.AbstractAutowireCapableBeanFactory;
 
 /**
  * The unfinished {@code @Async} calls of one context. No call is refused, so each counts in the
@@ -61,7 +62,7 @@ final class AsyncCalls implements SmartInitializingSingleton, DisposableBean {
   }
 
   AsyncCall newCall() {
-    if (usual == null) {
+    if (usual == null && !creatingTheGroupIsUnsafe()) {
       findDefaultGroup();
     }
     Origin origin = new Origin(Thread.currentThread(), late.isShutdown() ? lateFollowUps() : null);
@@ -144,6 +145,21 @@ final class AsyncCalls implements SmartInitializingSingleton, DisposableBean {
   private TaskGroup usual() {
     TaskGroup found = usual;
     return found == null ? late : found;
+  }
+
+  /**
+   * The application's own group may need the bean that is making this call as it starts. If
+   * circular references are allowed, the group would get that bean half-made, and Spring would make
+   * it again.
+   */
+  private boolean creatingTheGroupIsUnsafe() {
+    return beans instanceof AbstractAutowireCapableBeanFactory factory
+        && factory.isAllowCircularReferences()
+        && beans.containsBeanDefinition(DEFAULT_GROUP)
+        && !beans.containsSingleton(DEFAULT_GROUP)
+        && !TaskGroupAutoConfiguration.class
+            .getName()
+            .equals(beans.getBeanDefinition(DEFAULT_GROUP).getFactoryBeanName());
   }
 
   private void findDefaultGroup() {

@@ -136,6 +136,65 @@ class AsyncTest extends StarterFixture {
   }
 
   @Test
+  void beanThatCallsAsItStartsIsMadeOnceThoughTheGroupNeedsIt() {
+    async
+        .withAllowCircularReferences(true)
+        .withBean(Probe.class)
+        .withUserConfiguration(Alerting.class)
+        .run(context -> assertThat(context.getBean(Alerting.class).made).isEqualTo(1));
+  }
+
+  @Test
+  void callAtStartUpCountsInTheStartersGroupThoughCircularReferencesAreAllowed() {
+    async
+        .withAllowCircularReferences(true)
+        .withBean(Probe.class)
+        .withUserConfiguration(WarmingUp.class)
+        .run(
+            context ->
+                assertThat(context.getBean(WarmingUp.class).group.join())
+                    .isSameAs(context.getBean(TaskGroup.class)));
+  }
+
+  static class WarmingUp {
+    final CompletableFuture<TaskGroup> group;
+
+    WarmingUp(Probe probe) {
+      group = probe.currentGroup();
+    }
+  }
+
+  static class Alerts {
+    private final Probe probe;
+
+    Alerts(Probe probe) {
+      this.probe = probe;
+    }
+
+    void greet() {
+      var unused = probe.currentGroup();
+    }
+
+    @Async
+    void alert(Throwable failure) {}
+  }
+
+  static class Alerting {
+    int made;
+
+    @Bean(initMethod = "greet")
+    Alerts alerts(Probe probe) {
+      made++;
+      return new Alerts(probe);
+    }
+
+    @Bean
+    TaskGroup taskGroup(Alerts alerts) {
+      return TaskGroup.create(alerts::alert);
+    }
+  }
+
+  @Test
   void countingCanBeTurnedOff() {
     async.withPropertyValues("waitgroup.async.enabled=false").run(context -> countedCall(context));
   }
