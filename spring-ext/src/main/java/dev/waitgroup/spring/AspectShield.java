@@ -2,6 +2,7 @@ package dev.waitgroup.spring;
 
 import dev.waitgroup.TaskGroup;
 import java.lang.reflect.Modifier;
+import java.lang.reflect.Proxy;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.framework.AopConfigException;
 import org.springframework.aop.framework.autoproxy.AbstractAutoProxyCreator;
@@ -13,7 +14,8 @@ import org.springframework.core.PriorityOrdered;
 /**
  * Keeps a broad pointcut, such as {@code execution(* execute(..))}, from failing the start. The
  * library's beans are final, so Spring cannot proxy them. Such a bean skips the remaining
- * post-processors, but only where one of them would throw.
+ * post-processors, but only where one of them would throw, or would hide its class behind a JDK
+ * proxy.
  */
 final class AspectShield implements BeanPostProcessor, PriorityOrdered {
   /** The order of the starter's post-processors that must see every group. */
@@ -47,8 +49,9 @@ final class AspectShield implements BeanPostProcessor, PriorityOrdered {
     }
     try {
       for (BeanPostProcessor processor : factory.getBeanPostProcessors()) {
-        if (processor instanceof AbstractAutoProxyCreator creator) {
-          creator.determineBeanType(type, name);
+        if (processor instanceof AbstractAutoProxyCreator creator
+            && Proxy.isProxyClass(creator.determineBeanType(type, name))) {
+          return true;
         }
       }
       return false;

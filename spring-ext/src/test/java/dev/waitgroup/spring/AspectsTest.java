@@ -47,6 +47,22 @@ class AspectsTest extends StarterFixture {
     assertThat(logged(WARN)).anyMatch(line -> line.contains("export"));
   }
 
+  @Aspect
+  @EnableAspectJAutoProxy
+  static class ByInterface {
+    @Before("within(dev.waitgroup..*) && execution(* finish(..))")
+    void note() {}
+  }
+
+  @Test
+  void applicationThatProxiesByInterfaceStartsAndDrains() {
+    runner
+        .withUserConfiguration(ByInterface.class)
+        .withPropertyValues("waitgroup.drain.grace=0", "waitgroup.drain.after-cancel=0")
+        .run(context -> stuck(context.getBean(TaskGroup.class), "export"));
+    assertThat(logged(WARN)).anyMatch(line -> line.contains("export"));
+  }
+
   @Test
   void failedStartStillNamesTheTasks() {
     TaskGroup tasks = TaskGroup.create();
