@@ -6,15 +6,18 @@ import static dev.waitgroup.spring.TaskGroupAutoConfiguration.DEFAULT_GROUP;
 import dev.waitgroup.TaskGroup;
 import java.util.Collection;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
 import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.BeansException;
-import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.DisposableBean;
 import org.springframework.beans.factory.SmartInitializingSingleton;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.beans.factory.support.AbstractAutowireCapableBeanFactory;
 
 /**
  * The unfinished {@code @Async} calls of one context. No call is refused, so each counts in the
@@ -39,12 +42,13 @@ final class AsyncCalls implements SmartInitializingSingleton, DisposableBean {
   final QueuedCalls queued = new QueuedCalls(this::noneIsRunning);
   final FailureLog failures;
 
-  private final BeanFactory beans;
+  private final ConfigurableListableBeanFactory beans;
   private final boolean mayInterrupt;
   private final Set<AsyncCall> unfinished = ConcurrentHashMap.newKeySet();
+  private final Map<Executor, Boolean> drained = new ConcurrentHashMap<>();
   private volatile @Nullable TaskGroup usual;
 
-  AsyncCalls(BeanFactory beans, FailureLog failures, boolean mayInterrupt) {
+  AsyncCalls(ConfigurableListableBeanFactory beans, FailureLog failures, boolean mayInterrupt) {
     this.beans = beans;
     this.failures = failures;
     this.mayInterrupt = mayInterrupt;
@@ -58,7 +62,7 @@ final class AsyncCalls implements SmartInitializingSingleton, DisposableBean {
   }
 
   AsyncCall newCall() {
-    if (usual == null) {
+    if (usual == null && !creatingTheGroupIsUnsafe()) {
       findDefaultGroup();
     }
     Origin origin = new Origin(Thread.currentThread(), late.isShutdown() ? lateFollowUps() : null);
@@ -67,6 +71,17 @@ final class AsyncCalls implements SmartInitializingSingleton, DisposableBean {
       call.spare();
     }
     return call;
+  }
+
+  /** Says whether a drain waits for the tasks of a {@link TaskGroup#executor}. */
+  boolean isDrained(Executor groupExecutor) {
+    Boolean known = drained.get(groupExecutor);
+    if (known == null) {
+      TaskGroup group = Wrappers.groupOf(groupExecutor);
+      known = group == null || new GroupBeans(beans).hasBeanOf(group);
+      drained.put(groupExecutor, known);
+    }
+    return known;
   }
 
   void count(AsyncCall call, Origin origin) {
@@ -130,6 +145,21 @@ final class AsyncCalls implements SmartInitializingSingleton, DisposableBean {
   private TaskGroup usual() {
     TaskGroup found = usual;
     return found == null ? late : found;
+  }
+
+  /**
+   * The application's own group may need the bean that is making this call as it starts. If
+   * circular references are allowed, the group would get that bean half-made, and Spring would make
+   * it again.
+   */
+  private boolean creatingTheGroupIsUnsafe() {
+    return beans instanceof AbstractAutowireCapableBeanFactory factory
+        && factory.isAllowCircularReferences()
+        && beans.containsBeanDefinition(DEFAULT_GROUP)
+        && !beans.containsSingleton(DEFAULT_GROUP)
+        && !TaskGroupAutoConfiguration.class
+            .getName()
+            .equals(beans.getBeanDefinition(DEFAULT_GROUP).getFactoryBeanName());
   }
 
   private void findDefaultGroup() {

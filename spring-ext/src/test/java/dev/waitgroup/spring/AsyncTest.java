@@ -105,6 +105,27 @@ class AsyncTest extends StarterFixture {
   }
 
   @Test
+  void callIsCountedOnTheExecutorOfAGroupThatIsNoBean() {
+    TaskGroup own = TaskGroup.create();
+    async
+        .withBean(
+            "taskExecutor", Executor.class, () -> own.limitedTo(2).executor("mail", NEW_THREAD))
+        .withBean(Probe.class)
+        .run(
+            context -> {
+              countedCall(context, "@Async");
+              assertThat(context.getBean(Probe.class).currentGroup().join()).isSameAs(own);
+            });
+  }
+
+  static class Probe {
+    @Async
+    CompletableFuture<TaskGroup> currentGroup() {
+      return CompletableFuture.completedFuture(TaskGroup.current().root());
+    }
+  }
+
+  @Test
   void executorBeanDisplacesBootsUnlessThatIsForced() {
     ApplicationContextRunner own =
         async.withBean(
@@ -112,6 +133,65 @@ class AsyncTest extends StarterFixture {
     own.run(context -> assertThat(context).doesNotHaveBean("applicationTaskExecutor"));
     own.withPropertyValues("spring.task.execution.mode=force")
         .run(context -> assertThat(countedCall(context, "@Async").getName()).startsWith("task-"));
+  }
+
+  @Test
+  void beanThatCallsAsItStartsIsMadeOnceThoughTheGroupNeedsIt() {
+    async
+        .withAllowCircularReferences(true)
+        .withBean(Probe.class)
+        .withUserConfiguration(Alerting.class)
+        .run(context -> assertThat(context.getBean(Alerting.class).made).isEqualTo(1));
+  }
+
+  @Test
+  void callAtStartUpCountsInTheStartersGroupThoughCircularReferencesAreAllowed() {
+    async
+        .withAllowCircularReferences(true)
+        .withBean(Probe.class)
+        .withUserConfiguration(WarmingUp.class)
+        .run(
+            context ->
+                assertThat(context.getBean(WarmingUp.class).group.join())
+                    .isSameAs(context.getBean(TaskGroup.class)));
+  }
+
+  static class WarmingUp {
+    final CompletableFuture<TaskGroup> group;
+
+    WarmingUp(Probe probe) {
+      group = probe.currentGroup();
+    }
+  }
+
+  static class Alerts {
+    private final Probe probe;
+
+    Alerts(Probe probe) {
+      this.probe = probe;
+    }
+
+    void greet() {
+      var unused = probe.currentGroup();
+    }
+
+    @Async
+    void alert(Throwable failure) {}
+  }
+
+  static class Alerting {
+    int made;
+
+    @Bean(initMethod = "greet")
+    Alerts alerts(Probe probe) {
+      made++;
+      return new Alerts(probe);
+    }
+
+    @Bean
+    TaskGroup taskGroup(Alerts alerts) {
+      return TaskGroup.create(alerts::alert);
+    }
   }
 
   @Test
