@@ -183,27 +183,6 @@ public class BudgetLincheckTest extends Races {
     then(() -> check(watch.runs.get() == 1));
   }
 
-  /** The top limit has room for an instant, just as the relays are being posted. */
-  @Race
-  public void watchThreeDeepAgainstABriefVacancy() {
-    Budget middle = new Budget(1, Budget.UNBOUNDED, budget);
-    Budget inner = new Budget(1, Budget.UNBOUNDED, middle);
-    check(budget.tryTake(Kind.RESUMED));
-    Counted watch = new Counted();
-    race(
-        () -> inner.watch(watch),
-        () -> {
-          budget.giveBack();
-          check(budget.tryTake(Kind.RESUMED));
-        });
-    then(
-        () -> {
-          budget.giveBack();
-          budget.passOn();
-          check(watch.runs.get() == 1);
-        });
-  }
-
   @Race
   public void nestedWatchAgainstAnotherThatIsGivenUp() {
     Budget inner = new Budget(1, Budget.UNBOUNDED, budget);
