@@ -46,6 +46,11 @@ final class TaskLease extends TaskDriver implements Lease {
   }
 
   @Override
+  public boolean needsHeadroom() {
+    return true;
+  }
+
+  @Override
   public boolean mayStart() {
     return takeSlot() && !isGroupCancelled();
   }
