@@ -14,7 +14,8 @@ import org.openjdk.jmh.annotations.Warmup;
  * uneven items, every twentieth does so twenty times. The time is per item.
  */
 @OperationsPerInvocation(Items.COUNT)
-@Warmup(iterations = 4, time = 500, timeUnit = TimeUnit.MILLISECONDS)
+// Both cores are busy, so the compiler takes about four seconds to catch up.
+@Warmup(iterations = 8, time = 500, timeUnit = TimeUnit.MILLISECONDS)
 @Measurement(iterations = 5, time = 200, timeUnit = TimeUnit.MILLISECONDS)
 public class ConcurrentMapping extends Defaults {
   @Param({"even", "uneven"})

@@ -10,7 +10,8 @@ import org.openjdk.jmh.annotations.Warmup;
  * I/O; otherwise the peer's limit would never be reached. The time is per coroutine.
  */
 @OperationsPerInvocation(Items.COUNT)
-@Warmup(iterations = 3, time = 500, timeUnit = TimeUnit.MILLISECONDS)
+// Both cores are busy, so the compiler takes about four seconds to catch up.
+@Warmup(iterations = 8, time = 500, timeUnit = TimeUnit.MILLISECONDS)
 public class LimitedCoroutines extends Defaults {
   @Benchmark
   public void limitedTo() {

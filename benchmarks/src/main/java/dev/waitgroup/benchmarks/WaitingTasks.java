@@ -15,7 +15,8 @@ import org.openjdk.jmh.infra.Blackhole;
 
 /** Submits tasks of a few microseconds faster than they run, so that most wait for a slot. */
 @OperationsPerInvocation(Items.COUNT)
-@Warmup(iterations = 3, time = 300, timeUnit = TimeUnit.MILLISECONDS)
+// Both cores are busy, so the compiler takes about four seconds to catch up.
+@Warmup(iterations = 8, time = 500, timeUnit = TimeUnit.MILLISECONDS)
 @Measurement(iterations = 5, time = 300, timeUnit = TimeUnit.MILLISECONDS)
 public class WaitingTasks extends Defaults {
   private static final Runnable WORK = () -> Blackhole.consumeCPU(1_000);
