@@ -96,10 +96,10 @@
               <mutationThreshold>90</mutationThreshold>
               <!-- Lincheck rewrites classes too, and the two do not mix. -->
               <excludedTestClasses>*LincheckTest</excludedTestClasses>
-              <!-- PIT starts a JVM after each mutant that hangs, and each first runs every test. -->
+              <!-- A mutant that survives runs every test that reaches it. -->
               <excludedGroups>long</excludedGroups>
               <parseSurefireArgLine>false</parseSurefireArgLine>
-              <jvmArgs>-Xmx1g,-Djdk.attach.allowAttachSelf,-Djol.magicFieldOffset=true,-Djol.skipHotspotSAAttach=true,-XX:TieredStopAtLevel=1,-XX:+UseSerialGC</jvmArgs>
+              <jvmArgs>-Xmx1g,-Djunit.jupiter.extensions.autodetection.enabled=true,-Djdk.attach.allowAttachSelf,-Djol.magicFieldOffset=true,-Djol.skipHotspotSAAttach=true,-XX:TieredStopAtLevel=1,-XX:+UseSerialGC</jvmArgs>
               <outputFormats>HTML,CSV</outputFormats>
               <threads>2</threads>
             </configuration>
