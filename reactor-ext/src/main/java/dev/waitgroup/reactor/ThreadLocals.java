@@ -14,17 +14,30 @@ final class ThreadLocals {
 
   /**
    * Prepares the action to run later, on any thread, as {@link #runIn} runs it. It also gets what
-   * the schedule hooks capture on this thread, as if it were given to a scheduler.
+   * the schedule hooks capture on this thread, as if it were given to a scheduler. The result
+   * throws if the hooks have not begun the action when they return, and it then never runs.
    */
   static Runnable carry(Context context, Runnable action) {
-    Runnable hooked = Schedulers.onSchedule(() -> runIn(context, action));
+    AtomicBoolean due = new AtomicBoolean(true);
+    Runnable hooked =
+        Schedulers.onSchedule(
+            () -> {
+              if (due.getAndSet(false)) {
+                runIn(context, action);
+              }
+            });
     return () -> {
       // A hook that only sets would otherwise leave the action's user on a borrowed thread.
       Runnable putBack = captureThisThread();
+      boolean skipped;
       try {
         hooked.run();
       } finally {
+        skipped = due.getAndSet(false);
         putBack.run();
+      }
+      if (skipped) {
+        throw new IllegalStateException("a schedule hook did not run its job");
       }
     };
   }

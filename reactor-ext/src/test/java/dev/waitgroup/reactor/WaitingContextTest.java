@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.waitgroup.Task;
 import dev.waitgroup.TaskGroup;
 import io.micrometer.context.ContextRegistry;
+import java.util.ArrayList;
+import java.util.List;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -56,6 +58,20 @@ class WaitingContextTest extends Fixture {
     USER.remove();
     holder.close();
     assertThat(user).isCompletedWithValue("bob");
+  }
+
+  @Test
+  void hookThatSkipsItsJobFailsTheSourceAndFreesTheSlot() {
+    List<Runnable> skipped = new ArrayList<>();
+    Schedulers.onScheduleHook("user", job -> () -> skipped.add(job));
+    Task holder = one.enter("holder");
+    var result =
+        TaskGroups.track(one, "waits", Mono.fromRunnable(() -> events.add("ran"))).toFuture();
+    holder.close();
+    skipped.forEach(Runnable::run);
+    assertThat(result).isCompletedExceptionally();
+    assertThat(events).isEmpty();
+    assertThat(one.tryEnter("next")).isNotNull();
   }
 
   @Test
