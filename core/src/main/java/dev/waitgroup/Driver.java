@@ -43,7 +43,6 @@ abstract class Driver extends Stoppable {
     if (task != null) {
       throw new IllegalStateException("a driver serves one task");
     }
-
     group = admission.supervisor();
     task = member;
     return member;

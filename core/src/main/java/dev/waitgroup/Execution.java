@@ -161,25 +161,41 @@ final class Execution<T extends @Nullable Object> extends Submission<T> {
   }
 
   @Override
-  void beforeRelease(boolean othersFollow) {
+  void beforeDependents(Slot slot) {
+    noteWorker(slot, /* hasMoreToRun= */ true);
+  }
+
+  @Override
+  void leave() {
     Slot slot = task().slot;
+    try {
+      if (slot != null) {
+        noteWorker(slot, group().audience.hasListeners());
+      }
+    } finally {
+      closeAndLetWorkerGo();
+    }
+  }
+
+  /** Comes before the slot is freed, as the successor may find the worker still busy. */
+  private void noteWorker(Slot slot, boolean hasMoreToRun) {
     // A solo thread that ran the job itself is no worker on its way back.
-    if (slot != null
-        && handedOver
-        && submitter != Thread.currentThread()
-        && !(hasRun && slot.isSolo())) {
+    if (handedOver && submitter != Thread.currentThread() && !(hasRun && slot.isSolo())) {
       slot.retries().workerEnded(executor);
-      if (othersFollow && hasRun && !lingers) {
-        lingers = true;
+      if (hasMoreToRun && hasRun && !lingers) {
         slot.retries().workerLingers(executor);
+        lingers = true;
       }
     }
   }
 
-  @Override
-  void afterClose() {
-    if (lingers) {
-      requireNonNull(task().slot).retries().lingeringEnded(executor);
+  private void closeAndLetWorkerGo() {
+    try {
+      close();
+    } finally {
+      if (lingers) {
+        requireNonNull(task().slot).retries().lingeringEnded(executor);
+      }
     }
   }
 

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 
 /** One item of a {@link Batch}: the task's work, and the note on which its outcome returns. */
 final class Item<T extends @Nullable Object, R extends @Nullable Object>
-    implements Callable<R>, Submission.Receiver<R> {
+    implements Callable<R>, Finisher.Receiver<R> {
   final T value;
   final long index;
   final Execution<R> execution;

@@ -122,7 +122,6 @@ final class StageTask<T extends @Nullable Object> extends Submission<T> {
     thrown = failure == null ? null : Causes.unwrap(failure);
     cancellable = null;
     if (starter == Thread.currentThread()) {
-
       release();
     } else {
       // Our future may be the stage of another task, and so on.

@@ -4,9 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.waitgroup.EndedTask.Outcome;
 import dev.waitgroup.internal.limiting.Slot;
-import dev.waitgroup.internal.threads.Carriers;
+import dev.waitgroup.internal.threads.CarriedErrand;
 import dev.waitgroup.internal.threads.Errand;
-import dev.waitgroup.internal.threads.Starter;
 import dev.waitgroup.internal.threads.ThreadRun;
 import dev.waitgroup.internal.waiting.Actions;
 import java.time.Duration;
@@ -112,25 +111,20 @@ public abstract class TaskDriver extends Driver {
     if (slot == null || slot.tryTake()) {
       return true;
     }
-    Runnable carried;
+    Errand start;
     try {
-      carried = Carriers.carry(() -> Actions.runGuarded(this::start));
+      start =
+          new CarriedErrand(() -> Actions.runGuarded(this::start)) {
+            @Override
+            protected void failed(Throwable thrown) {
+              carrierFailed(thrown);
+            }
+          };
     } catch (Throwable thrown) {
       carrierFailed(thrown);
       return false;
     }
-    slot.waitInLine(
-        new Errand() {
-          @Override
-          public void run() {
-            try {
-              carried.run();
-            } catch (Throwable thrown) {
-              Starter.spoilThisThread();
-              carrierFailed(thrown);
-            }
-          }
-        });
+    slot.waitInLine(start);
     return false;
   }
 

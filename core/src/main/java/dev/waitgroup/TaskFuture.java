@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * always dealt with first, since completing runs dependent stages, during which it could start.
  */
 final class TaskFuture<T extends @Nullable Object> extends CompletableFuture<T>
-    implements Submission.Receiver<T> {
+    implements Finisher.Receiver<T> {
   /** Null once the task has ended, so that a future which is kept holds only its outcome. */
   private volatile @Nullable Submission<T> submission;
 

@@ -2,8 +2,8 @@ package dev.waitgroup;
 
 import dev.waitgroup.internal.limiting.Budget;
 import dev.waitgroup.internal.limiting.Watch;
-import dev.waitgroup.internal.threads.Carriers;
-import dev.waitgroup.internal.threads.Starter;
+import dev.waitgroup.internal.threads.CarriedErrand;
+import dev.waitgroup.internal.waiting.Actions;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A dependent stage that submits would take on the context of the thread that completes this
  * future. So the thread that made room, or closed the group, leaves that to a thread that is
- * blocked here, or else to the limit's starter.
+ * blocked here, or else to one of the library.
  */
 final class Vacancy extends CompletableFuture<Void> {
   private final Admission admission;
@@ -56,12 +56,19 @@ final class Vacancy extends CompletableFuture<Void> {
   private Vacancy(Admission admission, Budget budget) {
     this.admission = admission;
     this.budget = budget;
-    this.inCallersContext = carried(() -> complete(null));
+    this.inCallersContext = carriedCompletion();
   }
 
-  private Runnable carried(Runnable step) {
+  private Runnable carriedCompletion() {
     try {
-      return Carriers.carry(step);
+      return new CarriedErrand(() -> complete(null)) {
+        @Override
+        protected void failed(Throwable thrown) {
+          if (!completeExceptionally(thrown)) {
+            Actions.reportUncaught(thrown);
+          }
+        }
+      };
     } catch (Throwable thrown) {
       return () -> completeExceptionally(thrown);
     }
@@ -103,7 +110,7 @@ final class Vacancy extends CompletableFuture<Void> {
 
   private void leaveToOthers() {
     if (!wakeBlocked()) {
-      budget.runOnStarter(watch);
+      budget.runBesideTheLine(watch);
     }
   }
 
@@ -114,16 +121,8 @@ final class Vacancy extends CompletableFuture<Void> {
   }
 
   private void completeInCallersContext() {
-    if (completing.getAndSet(true)) {
-      return;
-    }
-    try {
+    if (!completing.getAndSet(true)) {
       inCallersContext.run();
-    } catch (Throwable thrown) {
-      Starter.spoilThisThread();
-      if (!completeExceptionally(thrown)) {
-        throw thrown;
-      }
     }
   }
 
@@ -147,12 +146,15 @@ final class Vacancy extends CompletableFuture<Void> {
   @Override
   public Void get(long timeout, TimeUnit unit)
       throws InterruptedException, ExecutionException, TimeoutException {
+    long nanos = Math.max(0, unit.toNanos(timeout));
+    long start = System.nanoTime();
     try {
-      beginBlocking().get(timeout, unit);
+      beginBlocking().get(nanos, TimeUnit.NANOSECONDS);
     } finally {
       endBlocking();
     }
-    return super.get();
+    // Another thread may be completing it, and be held up in a carrier.
+    return super.get(nanos - (System.nanoTime() - start), TimeUnit.NANOSECONDS);
   }
 
   @Override

@@ -34,7 +34,7 @@ class ArchitectureTest {
           Names TaskFailedException TaskRefusedException RunningTask EndedTask DrainReport Causes Repeats Told
           TaskState Phase Ending Stoppable CancelActions Member
           Failures Audience Cancellation Door Supervisor Exit Admission Drain Vacancy
-          Driver Submission Execution StageTask TaskFuture
+          Driver Finisher Submission Execution StageTask TaskFuture
           Task+TaskGroup TaskDriver ScopeDriver
           BlockingScope Item Inbox Batch Policies TaskScope
           """

@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.waitgroup.support.Threads;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import org.junit.jupiter.api.AfterEach;
@@ -115,6 +116,57 @@ class VacancyContextTest extends Fixture {
     var reader = vacant.handle((none, failure) -> vacant.join());
     vacant.cancel(false);
     assertThatThrownBy(reader::join).hasStackTraceContaining("CancellationException");
+  }
+
+  @Test
+  void dependentHearsOfItsGroupsCloseThoughAStartBlocksUnderTheSameLimit() {
+    Executor blocking =
+        job -> {
+          started.complete(null);
+          proceed.join();
+        };
+    one.execute("blocks", blocking, () -> {});
+    asBob(() -> noteUserAfter(failFast.limitedBy(one).whenVacant())).join();
+    holder.close();
+    started.join();
+    asAnn(failFast::shutdown);
+    assertThat(ranAs).succeedsWithin(LONG).isNull();
+  }
+
+  @Test
+  void timedWaitEndsOnTimeThoughACarrierHoldsUpAnotherThread() {
+    Registration carrier =
+        TaskGroup.carryContext(
+            job ->
+                () -> {
+                  started.complete(null);
+                  proceed.join();
+                  job.run();
+                });
+    var vacant = one.whenVacant();
+    carrier.cancel();
+    spawn(holder::close);
+    started.join();
+    assertThatThrownBy(() -> vacant.get(1, TimeUnit.MILLISECONDS))
+        .isInstanceOf(TimeoutException.class);
+    proceed.complete(null);
+    assertThat(vacant).succeedsWithin(LONG);
+  }
+
+  @Test
+  void carrierThatThrowsAfterTheWaitHasEndedIsReportedAndFailsNothing() {
+    Error broken = new AssertionError("broken");
+    Registration carrier =
+        TaskGroup.carryContext(
+            job ->
+                () -> {
+                  job.run();
+                  throw broken;
+                });
+    var vacant = one.whenVacant();
+    carrier.cancel();
+    assertThat(Threads.uncaughtDuring(tasks::shutdown)).containsExactly(broken);
+    assertThat(vacant).isCompletedWithValue(null);
   }
 
   private CompletableFuture<Void> noteUserAfter(CompletableFuture<Void> vacant) {

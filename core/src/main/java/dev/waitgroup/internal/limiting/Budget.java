@@ -1,5 +1,7 @@
 package dev.waitgroup.internal.limiting;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.waitgroup.internal.Handles;
 import dev.waitgroup.internal.threads.Errand;
 import dev.waitgroup.internal.threads.Headroom;
@@ -13,6 +15,7 @@ import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -62,8 +65,11 @@ public final class Budget {
   /** Tasks that have their slot, and that the starter has yet to start. */
   private final AtomicInteger starting = new AtomicInteger();
 
-  /** Errands that need no grant, such as the second try of a start that has its slot. */
+  /** Second tries of starts, which have their slots and so go ahead of the line. */
   private final Queue<Errand> ahead = new ConcurrentLinkedQueue<>();
+
+  /** Empty until it is needed, which for most limits is never. */
+  private final AtomicReference<@Nullable SideLine> sideLine = new AtomicReference<>();
 
   /** A field, and so off the cache line that the counters above share. */
   private volatile long touchedBy = NOBODY;
@@ -103,10 +109,12 @@ public final class Budget {
     vacancies.add(watch);
   }
 
-  /** Has the starter run the errand, ahead of the line. */
-  public void runOnStarter(Errand errand) {
-    ahead.add(errand);
-    starter.wake();
+  /** Runs an errand that starts no task as the starter would, but whatever that is doing. */
+  public void runBesideTheLine(Errand errand) {
+    if (sideLine.get() == null) {
+      sideLine.compareAndSet(null, new SideLine(this::isSolo));
+    }
+    requireNonNull(sideLine.get()).add(errand);
   }
 
   // The hand-over.
@@ -256,7 +264,8 @@ public final class Budget {
   /** The errand will block, so it is never left to a solo thread. */
   void startAgain(Errand start) {
     touchedBy = SEVERAL;
-    runOnStarter(start);
+    ahead.add(start);
+    starter.wake();
   }
 
   /**

@@ -4,7 +4,6 @@ import java.util.concurrent.locks.LockSupport;
 
 /** Ending a task takes some stack and some heap, also when the task has died for want of them. */
 public final class Headroom {
-
   /** About 40 KB once compiled. */
   private static final int PROBE_FRAMES = 400;
 

@@ -11,7 +11,6 @@ import org.jspecify.annotations.Nullable;
  * takes the steps after it. A thread that is slow in any other way is left alone.
  */
 public abstract class Procession {
-
   /** How many looks make a second. */
   private static final int PATIENCE = 100;
 
@@ -42,7 +41,6 @@ public abstract class Procession {
   protected final void walk() {
     for (int step = next.getAndIncrement(); step < length; step = next.getAndIncrement()) {
       walker = Thread.currentThread();
-
       take(step);
     }
   }

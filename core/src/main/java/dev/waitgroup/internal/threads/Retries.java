@@ -6,9 +6,10 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.LongSupplier;
 
 /**
  * Tries an executor again whose refusal may only mean that a worker is not back yet. A task ends,
@@ -24,15 +25,8 @@ public final class Retries {
   }
 
   private static final int WINDOW_MILLIS = 1_000;
-  private static final int MAX_PAUSES = 9;
-
-  /** A lingering worker may be waiting for the very job that is on offer. */
-  private static final int MAX_ROUNDS = 5;
-
-  /** Tripled each time, so that the pauses just fill the window. */
-  private static final long FIRST_PAUSE_NANOS = 100_000;
-
   private static final int MAX_GIVEN_UP = 64;
+  private static final int SEVERAL = -1;
   private static final long NEVER = -1;
   private static final long EPOCH = System.nanoTime();
 
@@ -47,21 +41,36 @@ public final class Retries {
   /** The last end of one of our own workers. A method reference is a new executor each time. */
   private volatile long lastEnd = NEVER;
 
-  private final AtomicInteger lingering = new AtomicInteger();
-
-  /** The executor of the latest worker to linger. */
-  private volatile int lingeringOn;
+  /*
+   * The workers whose task is over, but which have yet to run its listeners or dependents.
+   *
+   * bits 63..32  the hash of their executor, or SEVERAL
+   * bits 31..0   how many they are
+   */
+  private final AtomicLong lingering = new AtomicLong();
 
   /** The executors that have refused for good and not accepted since. Writes may race. */
   private volatile Set<Integer> givenUp = Set.of();
 
+  private final LongSupplier millis;
+
+  public Retries() {
+    this(() -> TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - EPOCH));
+  }
+
+  Retries(LongSupplier millis) {
+    this.millis = millis;
+  }
+
   /** Notes a worker whose task is over, but which has yet to run its listeners or dependents. */
   public void workerLingers(Executor executor) {
     int hash = System.identityHashCode(executor);
-    if (lingeringOn != hash) {
-      lingeringOn = hash;
-    }
-    lingering.incrementAndGet();
+    long seen;
+    int whose;
+    do {
+      seen = lingering.get();
+      whose = (int) seen == 0 || hashOf(seen) == hash ? hash : SEVERAL;
+    } while (!lingering.compareAndSet(seen, pack(whose, (int) seen + 1)));
   }
 
   public void lingeringEnded(Executor executor) {
@@ -70,17 +79,19 @@ public final class Retries {
   }
 
   private boolean lingers(Executor executor) {
-    return lingering.get() > 0 && lingeringOn == System.identityHashCode(executor);
+    long seen = lingering.get();
+    return (int) seen > 0
+        && (hashOf(seen) == SEVERAL || hashOf(seen) == System.identityHashCode(executor));
   }
 
   /** Notes that a worker is about to return to its executor. */
   public void workerEnded(Executor executor) {
-    long now = millis();
+    long now = millis.getAsLong();
     if (lastEnd != now) {
       lastEnd = now;
     }
     int hash = System.identityHashCode(executor);
-    long entry = (long) hash << 32 | (now & 0xffff_ffffL);
+    long entry = pack(hash, (int) now);
     if (LAST_ENDS.get(indexOf(hash)) != entry) {
       LAST_ENDS.set(indexOf(hash), entry);
     }
@@ -102,39 +113,24 @@ public final class Retries {
   }
 
   /**
-   * Makes the offer until it is accepted, and otherwise throws the last refusal. A round of tries
-   * takes a second at most, and another follows only if a worker still lingered at its end. An
-   * interrupt ends it early.
+   * Makes the offer until it is accepted, and throws the last refusal when the {@link Backoff} is
+   * spent or the thread is interrupted.
    */
   public void insist(Executor executor, Runnable offer) {
-    long deadline = 0;
-    long pause = 0;
-    int pauses = 0;
-    int rounds = 0;
-    boolean lingered = false;
+    Backoff backoff = null;
     while (true) {
       try {
         offer.run();
         accepted(executor);
         return;
       } catch (RejectedExecutionException refusal) {
+        backoff = backoff == null ? new Backoff() : backoff;
         long window = TimeUnit.MILLISECONDS.toNanos(millisLeft(executor, refusal));
-        long now = System.nanoTime();
-        boolean spent = pauses == MAX_PAUSES || deadline - now <= 0;
-        if (pauses == 0 || (spent && rounds < MAX_ROUNDS && (lingered || lingers(executor)))) {
-          rounds++;
-          deadline = now + window;
-          pause = FIRST_PAUSE_NANOS;
-          pauses = 0;
-        }
-        long left = Math.min(window, deadline - now);
-        lingered = lingers(executor);
-        if (left <= 0 || pauses == MAX_PAUSES || !sleep(Math.min(pause, left))) {
+        long pause = backoff.next(System.nanoTime(), window, lingers(executor));
+        if (pause <= 0 || !sleep(pause)) {
           giveUp(executor);
           throw refusal;
         }
-        pauses++;
-        pause *= 3;
       }
     }
   }
@@ -152,9 +148,9 @@ public final class Retries {
     }
     long own = lastEnd;
     long entry = LAST_ENDS.get(indexOf(hash));
-    long now = millis();
+    long now = millis.getAsLong();
     long age = own == NEVER ? WINDOW_MILLIS : now - own;
-    if ((int) (entry >>> 32) == hash) {
+    if (hashOf(entry) == hash) {
       age = Math.min(age, Integer.toUnsignedLong((int) now - (int) entry));
     }
     return WINDOW_MILLIS - age;
@@ -191,7 +187,11 @@ public final class Retries {
     return hash & (LAST_ENDS.length() - 1);
   }
 
-  private static long millis() {
-    return TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - EPOCH);
+  private static long pack(int hash, int low) {
+    return (long) hash << 32 | Integer.toUnsignedLong(low);
+  }
+
+  private static int hashOf(long packed) {
+    return (int) (packed >>> 32);
   }
 }

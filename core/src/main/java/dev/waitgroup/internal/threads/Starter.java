@@ -77,7 +77,7 @@ public final class Starter {
   }
 
   /** Makes the calling thread take no further errand, if it is the library's. */
-  public static void spoilThisThread() {
+  static void spoilThisThread() {
     if (Thread.currentThread() instanceof LibraryThread own) {
       own.spoiled = true;
     }
