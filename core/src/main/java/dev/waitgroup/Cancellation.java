@@ -17,7 +17,8 @@ import org.jspecify.annotations.Nullable;
  *   <li>Cancel actions run, and coroutines, stages and sources are stopped.
  *   <li>Work on its submitter's thread is interrupted. An enclosing task's action may have
  *       interrupted that thread too, and only in this order can {@link ThreadRun} tell.
- *   <li>When everyone has been asked, subscribers are signalled and then futures are completed. A
+ *   <li>When everyone has been asked, subscribers are signalled and then futures are completed:
+ *       first that of the task whose failure is the cause, and then the others from the oldest. A
  *       dependent may wait for a future whose turn is later, so that part is a {@link Procession}.
  * </ol>
  *
@@ -27,9 +28,13 @@ final class Cancellation extends Procession {
   private final Member[] inOrder;
   private final @Nullable Stoppable[] stopped;
   private int asked;
+  private boolean hasFutures;
+
+  /** Completes the future of the task that failed, if it has one. */
+  private @Nullable Runnable completeCause;
 
   Cancellation(List<Member> tasks) {
-    super(tasks.size());
+    super(tasks.size() + 1);
     List<Member> order = new ArrayList<>();
     List<Member> others = new ArrayList<>();
     List<Member> onSubmitters = new ArrayList<>();
@@ -73,33 +78,47 @@ final class Cancellation extends Procession {
     }
   }
 
-  void runDependents() {
-    int futures = 0;
-    int others = 0;
+  /**
+   * Follows {@link #askAll}.
+   *
+   * @param completeCause completes the failed task's future, on any thread; null if there is none
+   * @param othersComeFirst other people's code will run before {@link #runDependents}
+   */
+  void prepare(@Nullable Runnable completeCause, boolean othersComeFirst) {
+    this.completeCause = completeCause;
+    int futures = completeCause == null ? 0 : 1;
+    boolean others = othersComeFirst;
     for (Stoppable way : stopped) {
       if (way != null && way.completesAfterStop()) {
         futures++;
       } else if (way != null && !way.onlyInterrupts()) {
-        others++;
+        others = true;
       }
     }
-    if (futures > 0 && futures + others > 1) {
+    hasFutures = futures > 0;
+    if (futures > 1 || (hasFutures && others)) {
       watch();
     }
+  }
+
+  void runDependents() {
     for (Stoppable way : stopped) {
       if (way != null && !way.completesAfterStop()) {
         afterStop(way);
       }
     }
-    if (futures > 0) {
+    if (hasFutures) {
       walk();
     }
   }
 
+  /** The roster lists the newest first. */
   @Override
   protected void take(int step) {
-    Stoppable way = stopped[step];
-    if (way != null && way.completesAfterStop()) {
+    Stoppable way = step == 0 ? null : stopped[stopped.length - step];
+    if (step == 0 && completeCause != null) {
+      Actions.runGuarded(completeCause);
+    } else if (way != null && way.completesAfterStop()) {
       afterStop(way);
     }
   }

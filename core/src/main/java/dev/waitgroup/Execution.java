@@ -183,7 +183,7 @@ final class Execution<T extends @Nullable Object> extends Submission<T> {
     if (handedOver && submitter != Thread.currentThread() && !(hasRun && slot.isSolo())) {
       slot.retries().workerEnded(executor);
       if (hasMoreToRun && hasRun && !lingers) {
-        slot.retries().workerLingers(executor);
+        slot.retries().workerLingers();
         lingers = true;
       }
     }

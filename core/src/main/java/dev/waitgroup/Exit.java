@@ -69,8 +69,13 @@ final class Exit {
       announce(group, task, ending, Standing.TOO_LATE, null);
       return;
     }
+    Slot slot = task.slot;
     try {
-      announce(group, task, ending, Standing.STANDS, null);
+      Runnable freeSlot =
+          slot != null && failsGroup(group, ending)
+              ? () -> group.cancelFor(() -> slot.releaseAhead(true), null)
+              : null;
+      announce(group, task, ending, Standing.STANDS, freeSlot);
     } finally {
       leave(group, task, ending);
     }

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 abstract class Finisher<T extends @Nullable Object> extends Driver {
   /** Where a task's result goes. */
   interface Receiver<T extends @Nullable Object> {
-    /** Called before the task stops counting. It comes again only if it ran out of memory. */
+    /** Called before the task stops counting. It may come again after a failure or a full heap. */
     void receive(Ending ending, @Nullable T result);
 
     /** The task is lost, and there is no memory or stack to say more yet. This must need none. */
@@ -103,32 +103,39 @@ abstract class Finisher<T extends @Nullable Object> extends Driver {
   private void deliver(Ending ending, @Nullable T result) {
     // Whoever hears of the end may submit the next task at once, and must find room for it.
     quitBounds();
-    Ending standing =
-        receiver instanceof CompletableFuture<?> future
-            ? concludeAndRelease(ending, future)
-            : conclude(ending, null);
+    Ending standing;
+    if (Exit.failsGroup(group(), ending) && (hasFuture() || task().slot != null)) {
+      standing = conclude(ending, () -> cancelSiblings(ending));
+    } else {
+      standing = conclude(ending, null);
+      if (hasFuture()) {
+        releaseAhead();
+      }
+    }
     if (receiver != null) {
       receiver.receive(standing, result);
     }
   }
 
-  /** A failure runs the dependents of the other tasks first, and they may wait for this one. */
-  private Ending concludeAndRelease(Ending ending, CompletableFuture<?> future) {
-    if (!Exit.failsGroup(group(), ending)) {
-      Ending standing = conclude(ending, null);
-      releaseAhead(future);
-      return standing;
+  private void cancelSiblings(Ending failed) {
+
+    Runnable complete = null;
+    if (hasFuture()) {
+      expect(failed);
+      complete = () -> requireNonNull(receiver).receive(failed, null);
     }
-    expect(ending);
-    return conclude(ending, () -> group().cancelAround(() -> releaseAhead(future)));
+    group().cancelFor(this::releaseAhead, complete);
   }
 
-  /** A future's dependents are no part of the task, and must not hold its slot. */
-  final void releaseAhead(CompletableFuture<?> future) {
+  /** The dependents of futures are no part of the task, and must not hold its slot. */
+  final void releaseAhead() {
     Slot slot = task().slot;
     if (slot != null) {
       beforeDependents(slot);
-      slot.releaseAhead(future.getNumberOfDependents() > 0 || group().isCancelled());
+      slot.releaseAhead(
+          group().isCancelled()
+              || (receiver instanceof CompletableFuture<?> future
+                  && future.getNumberOfDependents() > 0));
     }
   }
 

@@ -102,7 +102,7 @@ final class Supervisor {
     task.startClock();
     roster.add(task);
     if (isCancelled()) {
-      ask(task).runDependents();
+      ask(task, null).runDependents();
     }
     return true;
   }
@@ -219,14 +219,19 @@ final class Supervisor {
     }
   }
 
-  /** Cancels, and takes the step when the group shows as cancelled but nobody has been told. */
-  void cancelAround(Runnable step) {
+  /**
+   * Cancels for a task that has failed, whose siblings' dependents may wait for its slot or future.
+   *
+   * @param freeSlot runs when the group shows as cancelled but nobody has been told
+   * @param complete completes the task's future, if it has one and this call is the first
+   */
+  void cancelFor(Runnable freeSlot, @Nullable Runnable complete) {
     boolean first = markCancelled();
     try {
-      step.run();
+      freeSlot.run();
     } finally {
       if (first) {
-        spreadCancellation();
+        spread(complete);
       }
     }
   }
@@ -240,7 +245,11 @@ final class Supervisor {
   }
 
   void spreadCancellation() {
-    Cancellation cancellation = ask(null);
+    spread(null);
+  }
+
+  private void spread(@Nullable Runnable completeCause) {
+    Cancellation cancellation = ask(null, completeCause);
     try {
       stopBody();
       Door known = door;
@@ -254,7 +263,7 @@ final class Supervisor {
   }
 
   /** Asks one task that was admitted just as the canceller passed, or else all, to stop. */
-  private Cancellation ask(@Nullable Member latecomer) {
+  private Cancellation ask(@Nullable Member latecomer, @Nullable Runnable completeCause) {
     Cancellation cancellation = null;
     for (int waits = 0; ; waits++) {
       try {
@@ -263,6 +272,7 @@ final class Supervisor {
               new Cancellation(latecomer == null ? roster.entries() : List.of(latecomer));
         }
         cancellation.askAll();
+        cancellation.prepare(completeCause, hasShutdownActions());
         return cancellation;
       } catch (OutOfMemoryError error) {
         stopBody();

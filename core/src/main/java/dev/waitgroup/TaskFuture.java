@@ -147,7 +147,7 @@ final class TaskFuture<T extends @Nullable Object> extends CompletableFuture<T>
       if (!dropped) {
         return () -> {};
       }
-      submission.releaseAhead(this);
+      submission.releaseAhead();
       return submission::finishUnstarted;
     }
     // In a scope this is the task's deadline. The caller may be the JDK's shared timer thread, so

@@ -321,6 +321,38 @@ class BatchTest extends Fixture {
     assertThat(pulled).hasValue(0);
   }
 
+  @Test
+  void exceptionOnItsWayToTheSinkIsAttachedWhenTheBatchIsLost() {
+    RuntimeException full = new IllegalStateException("the sink is full");
+    CompletableFuture<Thread> failing = new CompletableFuture<>();
+    assertThatThrownBy(
+            () ->
+                TaskScope.mapEach(
+                    List.of(1, 2),
+                    2,
+                    item -> {
+                      if (item == 1) {
+                        return failing.get();
+                      }
+                      failing.complete(Thread.currentThread());
+                      started.get();
+                      throw boom;
+                    },
+                    (item, worker) -> {
+                      started.complete(null);
+                      until(
+                          () ->
+                              Stream.of(worker.getStackTrace())
+                                  .noneMatch(
+                                      frame -> frame.getClassName().equals(Item.class.getName())));
+                      throw full;
+                    },
+                    (item, failure) -> events.add("heard")))
+        .isSameAs(full);
+    assertThat(full.getSuppressed()).singleElement().extracting(Throwable::getCause).isSameAs(boom);
+    assertThat(events).isEmpty();
+  }
+
   private Object blockCounted() throws InterruptedException {
     inside.incrementAndGet();
     try {

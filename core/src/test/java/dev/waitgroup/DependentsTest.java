@@ -145,11 +145,73 @@ class DependentsTest extends Fixture {
     } else {
       one.submit("first", noQueue, proceed::get).thenRun(() -> pause(1_200));
     }
-    var second = one.submit("second", noQueue, () -> 2);
+    var second = one.submit("second", job -> noQueue.execute(job), () -> 2);
     proceed.complete(null);
     tasks.awaitBlocking();
     assertThat(second).isCompletedWithValue(2);
     assertThat(heard).isEqualTo(List.of());
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"stage", "queued"})
+  void siblingsDependentCanWaitForAStageOfTheFailedTask(String kind) {
+    var stage = new CompletableFuture<String>();
+    var trimmed = failFast.submitStage("a", () -> stage).thenApply(String::trim);
+    var fallback = endless(failFast, kind).exceptionally(e -> trimmed.join());
+    stage.completeExceptionally(boom);
+    assertThatThrownBy(() -> fallback.getNow(null)).hasCause(boom);
+    assertThat(failFast.count()).isZero();
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void siblingsDependentCanWaitForTheSlotOfAFailedTaskThatHasNoFuture(boolean entered) {
+    TaskGroup database = tasks.limitedTo(1);
+    TaskGroup view = failFast.limitedBy(database);
+    Runnable fail;
+    if (entered) {
+      Task task = view.enter("a");
+      fail = () -> task.fail(boom);
+    } else {
+      view.execute(
+          "a",
+          paused::add,
+          () -> {
+            throw new IllegalStateException();
+          });
+      fail = this::runPaused;
+    }
+    var undone =
+        view.submit("b", pool, () -> 1)
+            .exceptionally(e -> database.submit("undo", pool, () -> 7).join());
+    spawn(fail::run);
+    assertThat(undone).succeedsWithin(LONG).isEqualTo(7);
+  }
+
+  @Test
+  void dependentsThatEachWaitForTheOneBeforeAllRunOnTheCancellingThread() {
+    CompletableFuture<Thread> last = CompletableFuture.completedFuture(null);
+    for (int i = 0; i < 100; i++) {
+      var before = last;
+      last =
+          endless(tasks, "queued")
+              .handle(
+                  (value, e) -> {
+                    before.join();
+                    return Thread.currentThread();
+                  });
+    }
+    tasks.cancel();
+    assertThat(last).isCompletedWithValue(Thread.currentThread());
+  }
+
+  @Test
+  @Tag("long")
+  void shutdownActionCanWaitForAStageOfACancelledTask() {
+    var settled = endless(tasks, "stage").exceptionally(e -> "stopped");
+    tasks.onShutdown(() -> events.add((String) settled.join()));
+    tasks.cancel();
+    assertThat(events).containsExactly("stopped");
   }
 
   private CompletableFuture<Object> endless(TaskGroup group, String kind) {

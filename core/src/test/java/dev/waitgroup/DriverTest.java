@@ -14,6 +14,8 @@ import java.util.concurrent.CompletionException;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.logging.LogRecord;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The hooks, as the author of another adapter would use them. */
 class DriverTest extends Fixture {
@@ -158,5 +160,88 @@ class DriverTest extends Fixture {
     scope.whenEnded(verdict::complete);
     assertThat(verdict.join()).isSameAs(boom);
     assertThat(boom.getSuppressed()).containsExactly(later);
+  }
+
+  @Test
+  void driverUnderNoLimitBeginsAtOnce() {
+    driver.admit(tasks, "task");
+    assertThat(driver.takeSlot()).isTrue();
+    assertThat(driver.isGroupCancelled()).isFalse();
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void carrierThatFailsStopsTheDriverAndFailsItsTask(boolean asItCaptures) {
+    RuntimeException broken = new IllegalStateException("broken");
+    Runnable fail =
+        () -> {
+          throw broken;
+        };
+    TaskGroup one = listenTo(tasks).limitedTo(1);
+    Task holder = one.enter("holder");
+    TaskDriver waiting =
+        new TaskDriver() {
+          @Override
+          protected void start() {
+            events.add("start");
+          }
+
+          @Override
+          protected void stop() {
+            events.add("stop");
+          }
+
+          @Override
+          protected void afterStop() {
+            end();
+          }
+        };
+    waiting.admit(one, "task");
+    Registration carrier =
+        TaskGroup.carryContext(
+            job -> {
+              if (asItCaptures) {
+                fail.run();
+              }
+              return fail;
+            });
+    try {
+      assertThat(waiting.takeSlot()).isFalse();
+    } finally {
+      carrier.cancel();
+    }
+    holder.close();
+    assertThat(events).containsExactly("stop");
+    assertThat(ended).contains("task FAILED");
+    assertThat(waiting.cancellation()).hasCause(broken);
+  }
+
+  @Test
+  void driverThatLeavesRoomKeepsItsSlot() {
+    TaskGroup one = tasks.limitedTo(1, 0);
+    driver.admit(one, "task");
+    assertThat(driver.takeSlot()).isTrue();
+    driver.leaveRoom();
+    var next = one.submit("next", Runnable::run, () -> 1);
+    assertThat(next).isNotDone();
+    driver.end();
+    assertThat(next).isCompletedWithValue(1);
+  }
+
+  @Test
+  void everyReportIsDeliveredThoughOnlyOneStands() {
+    driver.admit(tasks, "task");
+    driver.report(boom, false, () -> events.add("first"));
+    driver.report(null, true, () -> events.add("outranked"));
+    assertThat(events).containsExactly("first", "outranked");
+  }
+
+  @Test
+  void laterAbortsAreSuppressedInOrder() {
+    Exception second = new IOException("second");
+    Exception third = new IOException("third");
+    List.of(boom, second, third).forEach(scope::abort);
+    scope.whenEnded(verdict::complete);
+    assertThat(verdict.join().getSuppressed()).containsExactly(second, third);
   }
 }

@@ -1,12 +1,18 @@
 package dev.waitgroup;
 
+import static dev.waitgroup.support.Threads.spawn;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.waitgroup.internal.threads.Headroom;
+import dev.waitgroup.internal.threads.ThreadRun;
+import dev.waitgroup.support.Threads;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /**
  * A task's steps, each with no memory or stack at a chosen moment. {@link ProcessTest} fills a real
@@ -17,6 +23,7 @@ class FullHeapTest extends Fixture {
   private final Error noStack = new StackOverflowError("no stack");
   private final AtomicInteger stops = new AtomicInteger();
   private final TaskGroup scope = new TaskGroup(heard::add, true, stops::incrementAndGet);
+  private StackOverflowError lastOverflow;
 
   @Test
   void resultThatCannotBeDeliveredStopsTheScopeAndIsOfferedAgainAsAFailure() {
@@ -134,6 +141,43 @@ class FullHeapTest extends Fixture {
     task.launch(tasks.admission, "task", null);
     tasks.cancel();
     assertThat(events).containsExactly("asked", "asked");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"submit", "enter", "scope"})
+  void nestedTaskAtTheEndOfTheStackOverflowsInTheProbe(String kind) {
+    Callable<?> task =
+        switch (kind) {
+          case "submit" -> () -> tasks.submit("task", Runnable::run, () -> 1).join();
+          case "enter" ->
+              () -> {
+                tasks.enter("task").close();
+                return null;
+              };
+          default -> () -> TaskScope.run(inner -> 1);
+        };
+    Threads.Body nested =
+        () -> {
+          task.call();
+          for (int depth = 0; depth < 8; depth++) {
+            ThreadRun.begin(null, /* onSubmitter= */ true);
+          }
+          task.call();
+          callAsDeepAsPossible(task);
+        };
+    spawn(nested).join();
+    assertThat(lastOverflow.getStackTrace()[0].getClassName()).isEqualTo(Headroom.class.getName());
+    assertThat(tasks.count()).isZero();
+  }
+
+  @SuppressWarnings("InfiniteRecursion")
+  private void callAsDeepAsPossible(Callable<?> task) throws Exception {
+    try {
+      callAsDeepAsPossible(task);
+    } catch (StackOverflowError overflow) {
+      lastOverflow = overflow;
+      task.call();
+    }
   }
 
   private void run(TaskGroup group, Finisher.Receiver<Object> receiver, Callable<Object> work) {

@@ -1,10 +1,12 @@
 package dev.waitgroup;
 
+import static dev.waitgroup.support.Threads.spawn;
 import static dev.waitgroup.support.Threads.uncaughtDuring;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatNullPointerException;
 
+import dev.waitgroup.internal.threads.ThreadRun;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -88,5 +90,20 @@ class StageTest extends Fixture {
     assertThatNullPointerException().isThrownBy(() -> tasks.submitStage(null, () -> stage));
     assertThatNullPointerException().isThrownBy(() -> tasks.submitStage("task", null));
     assertThat(tasks.count()).isZero();
+  }
+
+  @Test
+  void startLeavesItsThreadAsItFoundIt() {
+    spawn(
+            () -> {
+              tasks.submitStage(
+                  "task",
+                  () -> {
+                    throw new InterruptedException();
+                  });
+              assertThat(Thread.interrupted()).isTrue();
+              assertThat(ThreadRun.isWorker()).isFalse();
+            })
+        .join();
   }
 }

@@ -244,4 +244,34 @@ class StarterTest extends Fixture {
     second.join();
     assertThat(events).containsExactly("first", "second");
   }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void interruptOfTheThreadThatFreesASlotStaysItsOwn(boolean solo) {
+    CompletableFuture<Boolean> sawInterrupt = new CompletableFuture<>();
+    TaskDriver driver =
+        new TaskDriver() {
+          @Override
+          protected void start() {
+            sawInterrupt.complete(Thread.currentThread().isInterrupted());
+          }
+
+          @Override
+          protected void stop() {}
+        };
+    driver.admit(one, "waits");
+    assertThat(driver.takeSlot()).isFalse();
+    Runnable free =
+        () -> {
+          Thread.currentThread().interrupt();
+          holder.close();
+          assertThat(Thread.interrupted()).isTrue();
+        };
+    if (solo) {
+      free.run();
+    } else {
+      spawn(free::run).join();
+    }
+    assertThat(sawInterrupt.join()).isFalse();
+  }
 }

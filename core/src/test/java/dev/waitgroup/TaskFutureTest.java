@@ -2,6 +2,7 @@ package dev.waitgroup;
 
 import static dev.waitgroup.support.Threads.untilCollected;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
 import java.lang.ref.WeakReference;
@@ -11,6 +12,7 @@ import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
@@ -127,6 +129,38 @@ class TaskFutureTest extends Fixture {
         .doesNotContain(Member.class);
     assertThat(GraphLayout.parseInstance(entered.get(999)).getClassCounts().count(Task.class))
         .isLessThan(20);
+  }
+
+  @Test
+  void callsThatEndAFutureSayWhetherTheyDid() {
+    var cancelled = tasks.submit("task", paused::add, () -> 1);
+    assertThat(cancelled.cancel(true)).isTrue();
+    assertThat(cancelled.cancel(true)).isTrue();
+
+    var stage = new CompletableFuture<Integer>();
+    var overtaken = tasks.submitStage("task", () -> stage);
+    stage.whenComplete((result, e) -> overtaken.complete(1));
+    assertThat(overtaken.completeExceptionally(new CancellationException())).isFalse();
+  }
+
+  @Test
+  void queuedTaskThatTimesOutInAScopeLeavesRoomBeforeAnyoneHears() {
+    TaskGroup database = tasks.limitedTo(1, 1);
+    database.enter("holder");
+    assertThatThrownBy(
+            () ->
+                TaskScope.run(
+                    scope -> {
+                      var waits = scope.limitedBy(database).submit("waits", pool, () -> 1);
+                      waits.whenComplete(
+                          (result, e) -> {
+                            database.execute("next", pool, () -> {});
+                            events.add("admitted");
+                          });
+                      return waits.completeExceptionally(new TimeoutException());
+                    }))
+        .hasCauseInstanceOf(TimeoutException.class);
+    assertThat(events).containsExactly("admitted");
   }
 
   private void duringWork(Consumer<CompletableFuture<Object>> action) {

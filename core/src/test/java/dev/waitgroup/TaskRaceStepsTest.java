@@ -215,4 +215,18 @@ class TaskRaceStepsTest {
     task.launch(tasks.admission, "task", null);
     assertThat(seen).containsExactly(true);
   }
+
+  @Test
+  void listenerFindsRoomUnderTheBound() {
+    TaskGroup bounded = tasks.limitedTo(1, 0);
+    Task holder = bounded.enter("holder");
+    tasks.onTaskEnd(
+        task -> {
+          if (task.name().equals("holder")) {
+            bounded.execute("next", queued::add, () -> {});
+          }
+        });
+    holder.close();
+    assertThat(queued).hasSize(1);
+  }
 }

@@ -1,9 +1,13 @@
 package dev.waitgroup;
 
+import static dev.waitgroup.support.Threads.spawn;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 
+import dev.waitgroup.internal.threads.ThreadRun;
 import java.util.List;
+import java.util.concurrent.Callable;
 import org.junit.jupiter.api.Test;
 
 /** The hooks for work that a framework runs whatever the group says. */
@@ -57,6 +61,36 @@ class WatchedWorkTest extends Fixture {
     driver.watchIn(tasks, "task");
     driver.interruptCall();
     assertThat(driver.callAsTask(Thread::interrupted)).isTrue();
+  }
+
+  @Test
+  void callThatSharedAnothersInterruptIsNoSuccessAndHurtsNobody() {
+    TaskDriver outer = newDriver();
+    outer.watchIn(tasks, "outer");
+    driver.watchIn(listenTo(failFast), "inner");
+    Callable<Object> inner =
+        () -> {
+          outer.interruptCall();
+          return null;
+        };
+    assertThatCode(() -> outer.callAsTask(() -> driver.callAsTask(inner)))
+        .doesNotThrowAnyException();
+    driver.end();
+    assertThat(ended).containsExactly("inner CANCELLED");
+    assertThat(failFast.isCancelled()).isFalse();
+  }
+
+  @Test
+  void callThatReturnsHasSucceededAndLeavesItsThreadNoWorker() throws Exception {
+    driver.watchIn(listenTo(tasks), "task");
+    spawn(
+            () -> {
+              driver.callAsTask(() -> null);
+              assertThat(ThreadRun.isWorker()).isFalse();
+            })
+        .join();
+    driver.end();
+    assertThat(ended).containsExactly("task SUCCEEDED");
   }
 
   private static TaskDriver newDriver() {

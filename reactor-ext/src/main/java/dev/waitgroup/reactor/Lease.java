@@ -9,11 +9,6 @@ interface Lease {
   /** Counts the subscription, or throws. */
   void begin(TrackingSubscriber<?> subscriber);
 
-  /** Says whether {@link #end} may need more stack than {@link #begin} did. */
-  default boolean needsHeadroom() {
-    return false;
-  }
-
   /** Returns false if the source must wait for {@link TrackingSubscriber#turnHasCome}. */
   default boolean mayStart() {
     return true;

@@ -46,11 +46,6 @@ final class TaskLease extends TaskDriver implements Lease {
   }
 
   @Override
-  public boolean needsHeadroom() {
-    return true;
-  }
-
-  @Override
   public boolean mayStart() {
     return takeSlot() && !isGroupCancelled();
   }

@@ -57,25 +57,18 @@ final class TrackingSubscriber<T> extends Holds
 
   /** Returns the group's refusal, or null. */
   @Nullable RuntimeException countAndStart() {
-    if (!lease.needsHeadroom()) {
-      return beginAndStart();
-    }
     int[] depth = Nesting.enter();
     try {
-      return beginAndStart();
+      try {
+        lease.begin(this);
+      } catch (RuntimeException refusal) {
+        return refusal;
+      }
+      start();
+      return null;
     } finally {
       depth[0]--;
     }
-  }
-
-  private @Nullable RuntimeException beginAndStart() {
-    try {
-      lease.begin(this);
-    } catch (RuntimeException refusal) {
-      return refusal;
-    }
-    start();
-    return null;
   }
 
   /** Runs under the hold that the subscriber was made with. */

@@ -24,7 +24,7 @@ final class Backoff {
    *
    * @param now the time, as of {@code System.nanoTime}
    * @param window the nanoseconds for which another offer could still end differently
-   * @param lingers whether a worker of the executor runs listeners or dependents
+   * @param lingers whether a worker runs listeners or dependents
    */
   long next(long now, long window, boolean lingers) {
     if (rounds == 0 || (isSpent(now) && rounds < MAX_ROUNDS && (lingered || lingers))) {

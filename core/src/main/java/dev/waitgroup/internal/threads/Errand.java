@@ -26,7 +26,9 @@ public abstract class Errand implements Runnable {
    * Says whether the thread that asks may run this itself, or must leave it to a {@link Starter}.
    */
   public boolean mayRunHere() {
-    return !(ThreadRun.isWorker() || Thread.currentThread() instanceof LibraryThread);
+    Thread thread = Thread.currentThread();
+    // The errand would take an interrupt for its own.
+    return !(ThreadRun.isWorker() || thread instanceof LibraryThread || thread.isInterrupted());
   }
 
   /** Says whether a thread that suits this errand suits the other too. */

@@ -1,18 +1,22 @@
 package dev.waitgroup.internal.threads;
 
-import java.util.concurrent.CompletableFuture;
+import static java.util.Objects.requireNonNull;
+
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Steps that one thread takes in order, though a step may wait for a future that a later one
- * completes. If the thread stays blocked on a future for a second, another thread joins in and
- * takes the steps after it. A thread that is slow in any other way is left alone.
+ * completes. If the thread waits for another for a second, a helper joins in and takes the steps
+ * after it. A thread that only computes, sleeps or reads is left alone.
  */
 public abstract class Procession {
   /** How many looks make a second. */
   private static final int PATIENCE = 100;
+
+  /** Once one step has waited in vain, so may each of the rest. */
+  private static final int LATER_PATIENCE = 2;
 
   private final AtomicInteger next = new AtomicInteger();
   private final int length;
@@ -34,7 +38,7 @@ public abstract class Procession {
   protected final void watch() {
     walker = Thread.currentThread();
     daemon = Thread.currentThread().isDaemon();
-    lookLater(0, 0);
+    lookLater(0, 0, PATIENCE);
   }
 
   /** Returns when every step has been begun, and this thread's own have ended. */
@@ -45,28 +49,33 @@ public abstract class Procession {
     }
   }
 
-  private void lookLater(int seen, int looks) {
+  private void lookLater(int seen, int looks, int patience) {
     try {
-      Aside.timer.accept(() -> look(seen, looks));
+      Aside.timer.accept(() -> look(seen, looks, patience));
     } catch (VirtualMachineError noRoom) {
       // The steps matter more than the watch.
     }
   }
 
-  private void look(int seenBefore, int looksBefore) {
+  private void look(int seenBefore, int looksBefore, int patience) {
     int seen = next.get();
     if (seen >= length) {
       return;
     }
-    int looks = seen == seenBefore && isOnAFuture(walker) ? looksBefore + 1 : 0;
-    lookLater(seen, looks % PATIENCE);
-    if (looks == PATIENCE) {
+    int looks = seen == seenBefore && waitsForAnother(requireNonNull(walker)) ? looksBefore + 1 : 0;
+    if (looks < patience) {
+      lookLater(seen, looks, patience);
+    } else {
+      lookLater(seen, 0, LATER_PATIENCE);
       LibraryThread.create("waitgroup-stopper", daemon, this::walk).start();
     }
   }
 
-  private static boolean isOnAFuture(@Nullable Thread thread) {
-    Object blocker = thread == null ? null : LockSupport.getBlocker(thread);
-    return blocker != null && blocker.getClass().getNestHost() == CompletableFuture.class;
+  /** A park has a blocker, and a sleep has none. */
+  private static boolean waitsForAnother(Thread thread) {
+    Thread.State state = thread.getState();
+    return state == Thread.State.WAITING
+        || state == Thread.State.BLOCKED
+        || LockSupport.getBlocker(thread) != null;
   }
 }

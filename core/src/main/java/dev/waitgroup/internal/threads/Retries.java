@@ -6,7 +6,7 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.LongSupplier;
@@ -26,7 +26,7 @@ public final class Retries {
 
   private static final int WINDOW_MILLIS = 1_000;
   private static final int MAX_GIVEN_UP = 64;
-  private static final int SEVERAL = -1;
+
   private static final long NEVER = -1;
   private static final long EPOCH = System.nanoTime();
 
@@ -41,13 +41,8 @@ public final class Retries {
   /** The last end of one of our own workers. A method reference is a new executor each time. */
   private volatile long lastEnd = NEVER;
 
-  /*
-   * The workers whose task is over, but which have yet to run its listeners or dependents.
-   *
-   * bits 63..32  the hash of their executor, or SEVERAL
-   * bits 31..0   how many they are
-   */
-  private final AtomicLong lingering = new AtomicLong();
+  /** Our workers whose task is over, but which have yet to run its listeners or dependents. */
+  private final AtomicInteger lingering = new AtomicInteger();
 
   /** The executors that have refused for good and not accepted since. Writes may race. */
   private volatile Set<Integer> givenUp = Set.of();
@@ -62,15 +57,9 @@ public final class Retries {
     this.millis = millis;
   }
 
-  /** Notes a worker whose task is over, but which has yet to run its listeners or dependents. */
-  public void workerLingers(Executor executor) {
-    int hash = System.identityHashCode(executor);
-    long seen;
-    int whose;
-    do {
-      seen = lingering.get();
-      whose = (int) seen == 0 || hashOf(seen) == hash ? hash : SEVERAL;
-    } while (!lingering.compareAndSet(seen, pack(whose, (int) seen + 1)));
+  /** It counts for every executor, as two wrappers or method references may stand for one pool. */
+  public void workerLingers() {
+    lingering.incrementAndGet();
   }
 
   public void lingeringEnded(Executor executor) {
@@ -78,10 +67,8 @@ public final class Retries {
     lingering.decrementAndGet();
   }
 
-  private boolean lingers(Executor executor) {
-    long seen = lingering.get();
-    return (int) seen > 0
-        && (hashOf(seen) == SEVERAL || hashOf(seen) == System.identityHashCode(executor));
+  private boolean lingers() {
+    return lingering.get() > 0;
   }
 
   /** Notes that a worker is about to return to its executor. */
@@ -91,7 +78,7 @@ public final class Retries {
       lastEnd = now;
     }
     int hash = System.identityHashCode(executor);
-    long entry = pack(hash, (int) now);
+    long entry = (long) hash << 32 | (now & 0xffff_ffffL);
     if (LAST_ENDS.get(indexOf(hash)) != entry) {
       LAST_ENDS.set(indexOf(hash), entry);
     }
@@ -126,7 +113,7 @@ public final class Retries {
       } catch (RejectedExecutionException refusal) {
         backoff = backoff == null ? new Backoff() : backoff;
         long window = TimeUnit.MILLISECONDS.toNanos(millisLeft(executor, refusal));
-        long pause = backoff.next(System.nanoTime(), window, lingers(executor));
+        long pause = backoff.next(System.nanoTime(), window, lingers());
         if (pause <= 0 || !sleep(pause)) {
           giveUp(executor);
           throw refusal;
@@ -143,14 +130,14 @@ public final class Retries {
         || isShutDown(executor)) {
       return 0;
     }
-    if (lingers(executor)) {
+    if (lingers()) {
       return WINDOW_MILLIS;
     }
     long own = lastEnd;
     long entry = LAST_ENDS.get(indexOf(hash));
     long now = millis.getAsLong();
     long age = own == NEVER ? WINDOW_MILLIS : now - own;
-    if (hashOf(entry) == hash) {
+    if ((int) (entry >>> 32) == hash) {
       age = Math.min(age, Integer.toUnsignedLong((int) now - (int) entry));
     }
     return WINDOW_MILLIS - age;
@@ -185,13 +172,5 @@ public final class Retries {
 
   private static int indexOf(int hash) {
     return hash & (LAST_ENDS.length() - 1);
-  }
-
-  private static long pack(int hash, int low) {
-    return (long) hash << 32 | Integer.toUnsignedLong(low);
-  }
-
-  private static int hashOf(long packed) {
-    return (int) (packed >>> 32);
   }
 }

@@ -217,6 +217,71 @@ class HandOverTest {
     assertThat(deserter.slot.tryGrant()).isFalse();
   }
 
+  @Test
+  void startThatNeverSaysSoHoldsBackNobodyOnceItsTurnIsOver() {
+    Claim a = claim(two, STARTED).arrive();
+    Claim b = claim(two, STARTED).arrive();
+    claim(two, STARTED).slot.waitInLine(start(() -> {}));
+    a.leave();
+    b.leave();
+    paused.playStarters();
+    assertThat(newcomerGetsIn(two)).isTrue();
+  }
+
+  @Test
+  void starterThatResumesACoroutineCanBeRelieved() {
+    Claim holder = claim(one, STARTED).arrive();
+    claim(one, RESUMED).arrive();
+    as(/* worker= */ true, holder::leave);
+    paused.playStarters();
+    assertThat(paused.looks).hasSize(1);
+  }
+
+  @Test
+  void coroutineIsResumedHereIfNoThreadCanBeMade() {
+    Claim holder = claim(one, STARTED).arrive();
+    Claim next = claim(one, RESUMED).arrive();
+    paused.noThread = new OutOfMemoryError();
+    as(/* worker= */ true, holder::leave);
+    assertThat(next.hasStarted()).isTrue();
+  }
+
+  @Test
+  void startThatRunsOutOfMemoryIsToldSo() {
+    Error noHeap = new OutOfMemoryError();
+    Claim holder = claim(one, STARTED).arrive();
+    claim(one, STARTED)
+        .slot
+        .waitInLine(
+            new Errand() {
+              @Override
+              public void run() {
+                throw noHeap;
+              }
+
+              @Override
+              public void runWithoutThread(Throwable cause) {
+                seen.add(cause);
+              }
+            });
+    holder.leave();
+    paused.playStarters();
+    assertThat(seen).containsExactly(noHeap);
+  }
+
+  @Test
+  void watchIsServedOrWithdrawnButNotBoth() {
+    Claim holder = claim(one, RESUMED).arrive();
+    Counted served = new Counted();
+    Counted withdrawn = new Counted();
+    one.watch(served);
+    one.watch(withdrawn);
+    assertThat(withdrawn.withdraw()).isTrue();
+    holder.leave();
+    assertThat(served.withdraw()).isFalse();
+    assertThat(List.of(served.runs.get(), withdrawn.runs.get())).containsExactly(1, 0);
+  }
+
   private BooleanSupplier lineUp(String what) {
     if (!what.equals("watch")) {
       return claim(one, Kind.valueOf(what)).arrive()::hasStarted;

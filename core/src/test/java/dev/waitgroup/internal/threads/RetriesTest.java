@@ -43,31 +43,17 @@ class RetriesTest {
   }
 
   @Test
-  void lingeringWorkerCountsOnItsExecutorUntilASecondAfterItHasGone() {
-    retries.workerLingers(pool);
-    retries.workerLingers(pool);
+  void lingeringWorkerCountsOnAnyExecutorUntilASecondAfterItHasGone() {
+    retries.workerLingers();
+    retries.workerLingers();
     retries.lingeringEnded(pool);
     now += 60_000;
     assertThat(retries.mayHelp(pool, full)).isTrue();
-    assertThat(retries.mayHelp(other, full)).isFalse();
+    assertThat(retries.mayHelp(other, full)).isTrue();
     retries.lingeringEnded(pool);
     now += 999;
     assertThat(retries.mayHelp(pool, full)).isTrue();
     now++;
-    assertThat(retries.mayHelp(pool, full)).isFalse();
-  }
-
-  @Test
-  void workerOfAnotherExecutorDoesNotHideOneThatLingers() {
-    retries.workerLingers(pool);
-    retries.workerLingers(other);
-    retries.lingeringEnded(other);
-    now += 60_000;
-    assertThat(retries.mayHelp(pool, full)).isTrue();
-
-    retries.lingeringEnded(pool);
-    retries.workerLingers(other);
-    now += 60_000;
     assertThat(retries.mayHelp(pool, full)).isFalse();
   }
 
