@@ -16,6 +16,7 @@ import reactor.core.scheduler.Schedulers;
  */
 final class Alarm {
   private static final long HEAD_START_NANOS = Duration.ofMillis(50).toNanos();
+  private static final Duration FOR_EVER = Duration.ofDays(36_500);
 
   private final AtomicBoolean pending = new AtomicBoolean(true);
   private final CompletableFuture<Boolean> overdue = new CompletableFuture<>();
@@ -26,6 +27,10 @@ final class Alarm {
   }
 
   static Registration set(Duration delay, Runnable action) {
+    // A virtual clock would overflow, and ring at once.
+    if (delay.compareTo(FOR_EVER) >= 0) {
+      return () -> true;
+    }
     Alarm alarm = new Alarm(action);
     Scheduler clock = Schedulers.parallel();
     long nanos = delay.toNanos();
@@ -34,7 +39,7 @@ final class Alarm {
     var unused =
         alarm
             .overdue
-            .completeOnTimeout(true, Math.max(nanos, nanos + HEAD_START_NANOS), NANOSECONDS)
+            .completeOnTimeout(true, nanos + HEAD_START_NANOS, NANOSECONDS)
             .thenAccept(
                 isOverdue -> {
                   // A virtual clock has not moved meanwhile.

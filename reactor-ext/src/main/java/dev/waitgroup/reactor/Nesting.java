@@ -2,7 +2,7 @@ package dev.waitgroup.reactor;
 
 /**
  * Counts the tracked sources that one thread subscribes to inside one another. A recursion of them
- * must overflow the stack before it counts a task, and not in the middle of ending one.
+ * must overflow the stack before it counts one, and not in the middle of ending one.
  */
 final class Nesting {
   private static final int DEEP = 8;

@@ -2,6 +2,7 @@ package dev.waitgroup.reactor;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.concurrent.RejectedExecutionException;
 import org.jspecify.annotations.Nullable;
 import org.reactivestreams.Subscription;
 import reactor.core.CorePublisher;
@@ -9,6 +10,7 @@ import reactor.core.CoreSubscriber;
 import reactor.core.Scannable;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Operators;
+import reactor.core.scheduler.Scheduler.Worker;
 import reactor.util.context.Context;
 
 /**
@@ -111,7 +113,19 @@ final class TrackingSubscriber<T> extends Holds
 
   private void takeTurn() {
     turn = null;
-    whileHeld(this::subscribeForAbsentCaller);
+    Worker worker = SubscribeOn.workerAfter(this);
+    if (worker == null) {
+      whileHeld(this::subscribeForAbsentCaller);
+      return;
+    }
+    try {
+      worker.schedule(() -> whileHeld(this::subscribeForAbsentCaller));
+    } catch (RejectedExecutionException refusal) {
+      // A subscriber that cancels disposes of the worker.
+      if (ending() == NOT_YET) {
+        onError(refusal);
+      }
+    }
   }
 
   /** Reactor throws fatal errors at whoever subscribes, who is no longer there to catch them. */

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.waitgroup.Task;
 import dev.waitgroup.TaskGroup;
 import dev.waitgroup.TaskScope;
+import dev.waitgroup.WaitGroup;
 import io.micrometer.context.ContextRegistry;
 import java.time.Duration;
 import java.util.concurrent.CancellationException;
@@ -139,6 +140,23 @@ class BesideOthersTest extends Fixture {
   void launchesThatOverflowTheStackStillEnd() {
     assertThatThrownBy(() -> TaskScope.run(scope -> descend(scope)))
         .hasRootCauseInstanceOf(StackOverflowError.class);
+  }
+
+  @Test
+  void trackedSourcesThatOverflowTheStackLeaveNoCount() {
+    for (int padding = 0; padding < 10; padding++) {
+      WaitGroup group = new WaitGroup();
+      Mono<Object> endless = nest(group);
+      for (int i = 0; i < padding; i++) {
+        endless = endless.hide();
+      }
+      assertThatThrownBy(endless::block).isInstanceOf(StackOverflowError.class);
+      assertThat(group.count()).isZero();
+    }
+  }
+
+  private static Mono<Object> nest(WaitGroup group) {
+    return WaitGroups.track(group, Mono.defer(() -> nest(group)));
   }
 
   private static Object descend(TaskGroup group) {

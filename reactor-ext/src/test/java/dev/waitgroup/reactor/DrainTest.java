@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatNullPointerException;
 import dev.waitgroup.DrainReport;
 import dev.waitgroup.Task;
 import java.time.Duration;
+import java.time.temporal.ChronoUnit;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 import reactor.core.publisher.Flux;
@@ -95,6 +96,18 @@ class DrainTest extends Fixture {
     assertThatNullPointerException().isThrownBy(() -> TaskGroups.drain(null, GRACE, GRACE));
     assertThatNullPointerException().isThrownBy(() -> TaskGroups.drain(tasks, null, GRACE));
     assertThatNullPointerException().isThrownBy(() -> TaskGroups.drain(tasks, GRACE, null));
+  }
+
+  @Test
+  void endlessGraceNeverRunsOutOnAClockThatHasMoved() {
+    StepVerifier.withVirtualTime(
+            () ->
+                Mono.delay(GRACE)
+                    .doOnNext(tick -> TaskGroups.launch(tasks, "slow", Mono.delay(GRACE)))
+                    .then(TaskGroups.drain(tasks, ChronoUnit.FOREVER.getDuration(), GRACE)))
+        .thenAwait(GRACE.multipliedBy(2))
+        .assertNext(report -> assertThat(report.isClean()).isTrue())
+        .verifyComplete();
   }
 
   private Mono<DrainReport> drainAfterLaunching(int seconds) {
