@@ -3,12 +3,14 @@ package dev.waitgroup.coroutines
 import dev.waitgroup.Registration
 import dev.waitgroup.TaskFailedException
 import dev.waitgroup.TaskGroup
+import kotlinx.coroutines.CoroutineScope
 import kotlinx.coroutines.CoroutineStart
 import kotlinx.coroutines.Dispatchers
 import kotlinx.coroutines.asCoroutineDispatcher
 import kotlinx.coroutines.asExecutor
 import kotlinx.coroutines.awaitAll
 import kotlinx.coroutines.awaitCancellation
+import kotlinx.coroutines.launch
 import kotlinx.coroutines.runBlocking
 import org.assertj.core.api.Assertions.assertThat
 import org.junit.jupiter.api.AfterEach
@@ -16,6 +18,7 @@ import org.junit.jupiter.api.Test
 import org.junit.jupiter.api.assertThrows
 import org.junit.jupiter.params.ParameterizedTest
 import org.junit.jupiter.params.provider.CsvSource
+import org.junit.jupiter.params.provider.ValueSource
 import java.io.IOException
 import java.util.concurrent.Executor
 
@@ -80,6 +83,37 @@ class CarrierTest {
             }
         }
         assertThat(thrown).hasRootCauseMessage("carrier")
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = ["capture", "start", "restore"])
+    fun `carrier that throws fails the parent of a task whose group goes on`(step: String) {
+        registrations += TaskGroup.carryContext { job ->
+            check(step != "capture") { "carrier" }
+            Runnable {
+                if (step == "restore") job.run()
+                error("carrier")
+            }
+        }
+        val one = TaskGroup.create {}.limitedTo(1)
+        val bodies = listOf<suspend CoroutineScope.() -> Unit>(
+            { launch(one, "waits") { awaitCancellation() } },
+            { one.withTask("waits") { awaitCancellation() } },
+        )
+        for (body in bodies) {
+            val holder = one.enter("holder")
+            val thrown = assertThrows<IllegalStateException> {
+                runBlocking {
+                    try {
+                        launch(Dispatchers.Unconfined, block = body)
+                    } finally {
+                        holder.close()
+                    }
+                }
+            }
+            assertThat(thrown).hasMessage("carrier")
+            assertThat(one.count()).isZero()
+        }
     }
 
     private fun asThisUser(job: Runnable): Runnable {

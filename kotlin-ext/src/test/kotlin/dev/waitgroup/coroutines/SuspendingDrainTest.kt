@@ -1,7 +1,9 @@
 package dev.waitgroup.coroutines
 
 import dev.waitgroup.TaskGroup
+import kotlinx.coroutines.CoroutineScope
 import kotlinx.coroutines.CoroutineStart
+import kotlinx.coroutines.Dispatchers
 import kotlinx.coroutines.ExperimentalCoroutinesApi
 import kotlinx.coroutines.asCoroutineDispatcher
 import kotlinx.coroutines.async
@@ -10,15 +12,21 @@ import kotlinx.coroutines.delay
 import kotlinx.coroutines.launch
 import kotlinx.coroutines.runBlocking
 import kotlinx.coroutines.runInterruptible
+import kotlinx.coroutines.test.StandardTestDispatcher
 import kotlinx.coroutines.test.advanceUntilIdle
 import kotlinx.coroutines.test.currentTime
 import kotlinx.coroutines.test.runTest
+import kotlinx.coroutines.withContext
 import kotlinx.coroutines.withTimeoutOrNull
 import org.assertj.core.api.Assertions.assertThat
 import org.junit.jupiter.api.Tag
 import org.junit.jupiter.api.Test
+import org.junit.jupiter.params.ParameterizedTest
+import org.junit.jupiter.params.provider.ValueSource
 import java.util.concurrent.CountDownLatch
 import java.util.concurrent.Executors
+import java.util.concurrent.ScheduledExecutorService
+import java.util.concurrent.TimeUnit
 import kotlin.time.Duration
 import kotlin.time.Duration.Companion.days
 import kotlin.time.Duration.Companion.milliseconds
@@ -90,6 +98,43 @@ class SuspendingDrainTest {
     fun `task that blocks the caller's only thread is cancelled all the same`() = runBlocking<Unit> {
         launch(tasks, "blocker") { runInterruptible { CountDownLatch(1).await() } }
         assertThat(tasks.drain(1.milliseconds, 1.days).stragglers()).hasSize(1)
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = [false, true])
+    fun `task that blocks the thread that keeps time is cancelled all the same`(unconfined: Boolean) {
+        Executors.newScheduledThreadPool(1).asCoroutineDispatcher().use { timer ->
+            val blocker = CoroutineScope(if (unconfined) Dispatchers.Unconfined else timer)
+            val blocks = CountDownLatch(1)
+            blocker.launch(tasks, "blocker") {
+                delay(1.milliseconds)
+                runInterruptible {
+                    blocks.countDown()
+                    CountDownLatch(1).await(30, TimeUnit.SECONDS)
+                }
+            }
+            blocks.await()
+            val report = blocker.async(start = CoroutineStart.UNDISPATCHED) { tasks.drain(1.milliseconds, 1.days) }
+            assertThat(runBlocking { report.await() }.cancelled()).isOne()
+        }
+    }
+
+    @Test
+    fun `view of a test's dispatcher keeps virtual time`() = runTest {
+        tasks.enter("deaf")
+        withContext(StandardTestDispatcher(testScheduler).limitedParallelism(1)) { tasks.drain(20.seconds, 5.seconds) }
+        assertThat(currentTime).isEqualTo(25_000)
+    }
+
+    @Test
+    fun `drain goes on when a scheduler of unknown kind has been closed`() = runBlocking<Unit> {
+        val unknown = object : ScheduledExecutorService by Executors.newSingleThreadScheduledExecutor() {}
+        val slow = launch(tasks, "slow") { awaitCancellation() }
+        launch(unknown.asCoroutineDispatcher().apply { close() }, CoroutineStart.UNDISPATCHED) {
+            tasks.drain(1.milliseconds, 1.days)
+        }
+        slow.join()
+        assertThat(tasks.isCancelled).isTrue()
     }
 
     @Test

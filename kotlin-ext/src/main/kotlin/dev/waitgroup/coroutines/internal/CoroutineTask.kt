@@ -60,7 +60,7 @@ internal class CoroutineTask(private val tasks: TaskGroup, startMode: CoroutineS
         try {
             return block()
         } catch (thrown: Throwable) {
-            throw reportEarly(self, thrown)
+            throw carrierFailure?.takeIf { thrown is CancellationException } ?: reportEarly(self, thrown)
         }
     }
 

@@ -39,6 +39,10 @@ internal abstract class TurnTaker(private val startMode: CoroutineStart) : TaskD
 
     @Volatile private var stopped = false
 
+    /** The job must end with this, as its parent would take a cancellation for a request. */
+    @Volatile var carrierFailure: Throwable? = null
+        private set
+
     /** The body, from when it parks until its builder goes on. Only the builder's thread uses this. */
     private var parked: Continuation<Unit>? = null
 
@@ -78,6 +82,7 @@ internal abstract class TurnTaker(private val startMode: CoroutineStart) : TaskD
     /** The body's second step. Throws unless the block may begin. */
     fun begin(self: Job) {
         if (stage.get() == Stage.BEGUN) return
+        carrierFailure?.let { throw it }
         self.ensureActive()
         if (isGroupCancelled || moveUnlessDropped(Stage.BEGUN) == Stage.DROPPED) throw cancellation()
     }
@@ -88,6 +93,7 @@ internal abstract class TurnTaker(private val startMode: CoroutineStart) : TaskD
     }
 
     override fun stop() {
+        if (!isGroupCancelled) carrierFailure = cancellation().cause
         if (!tryDrop()) cancelJob()
     }
 
