@@ -99,6 +99,7 @@ class ServicesSnippetsTest {
         tasks,
         "poll",
         Flux.interval(Duration.ofSeconds(30))
+            .onBackpressureDrop()
             .takeUntilOther(TaskGroups.awaitShutdownRequest(tasks))
             .concatMap(tick -> pollAsync()));
 
