@@ -5,9 +5,11 @@ import java.lang.reflect.Modifier;
 import java.lang.reflect.Proxy;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.framework.AopConfigException;
+import org.springframework.aop.framework.AopInfrastructureBean;
 import org.springframework.aop.framework.autoproxy.AbstractAutoProxyCreator;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.beans.factory.config.SmartInstantiationAwareBeanPostProcessor;
 import org.springframework.beans.factory.support.AbstractBeanFactory;
 import org.springframework.core.PriorityOrdered;
 
@@ -17,7 +19,7 @@ import org.springframework.core.PriorityOrdered;
  * post-processors, but only where one of them would throw, or would hide its class behind a JDK
  * proxy.
  */
-final class AspectShield implements BeanPostProcessor, PriorityOrdered {
+final class AspectShield implements SmartInstantiationAwareBeanPostProcessor, PriorityOrdered {
   /** The order of the starter's post-processors that must see every group. */
   static final int AHEAD = LOWEST_PRECEDENCE - 1;
 
@@ -35,12 +37,23 @@ final class AspectShield implements BeanPostProcessor, PriorityOrdered {
   @Override
   public @Nullable Object postProcessAfterInitialization(Object bean, String name) {
     Class<?> type = bean.getClass();
+    return isOursAndFinal(type) && proxyWouldFail(type, name) ? null : bean;
+  }
+
+  /**
+   * Ahead-of-time processing hands this answer to the next post-processor, only so that it can make
+   * its proxy class. An interface with no methods leaves it nothing to advise.
+   */
+  @Override
+  public Class<?> determineBeanType(Class<?> type, String name) {
+    return isOursAndFinal(type) ? AopInfrastructureBean.class : type;
+  }
+
+  private static boolean isOursAndFinal(Class<?> type) {
     boolean ours =
         type == TaskGroup.class
             || type.getPackageName().equals(AspectShield.class.getPackageName());
-    return ours && Modifier.isFinal(type.getModifiers()) && proxyWouldFail(type, name)
-        ? null
-        : bean;
+    return ours && Modifier.isFinal(type.getModifiers());
   }
 
   private boolean proxyWouldFail(Class<?> type, String name) {

@@ -9,8 +9,11 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.aspectj.lang.annotation.Aspect;
 import org.aspectj.lang.annotation.Before;
 import org.junit.jupiter.api.Test;
+import org.springframework.aop.framework.autoproxy.AbstractAutoProxyCreator;
+import org.springframework.aot.hint.RuntimeHints;
 import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
+import org.springframework.context.annotation.AnnotationConfigApplicationContext;
 import org.springframework.context.annotation.EnableAspectJAutoProxy;
 
 /** An application's broad pointcut also matches beans of the library, which are final. */
@@ -61,6 +64,17 @@ class AspectsTest extends StarterFixture {
         .withPropertyValues("waitgroup.drain.grace=0", "waitgroup.drain.after-cancel=0")
         .run(context -> stuck(context.getBean(TaskGroup.class), "export"));
     assertThat(logged(WARN)).anyMatch(line -> line.contains("export"));
+  }
+
+  @Test
+  void aheadOfTimeProcessingProxiesOnlyTheApplicationsBeans() {
+    try (var context = new AnnotationConfigApplicationContext()) {
+      context.register(Counting.class, Job.class, TaskGroupAutoConfiguration.class);
+      context.refreshForAotProcessing(new RuntimeHints());
+      var proxies = context.getBeanFactory().getBean(AbstractAutoProxyCreator.class);
+      assertThat(proxies.predictBeanType(TaskGroup.class, "taskGroup")).isNull();
+      assertThat(proxies.predictBeanType(Job.class, "aspectsTest.Job")).hasSuperclass(Job.class);
+    }
   }
 
   @Test
