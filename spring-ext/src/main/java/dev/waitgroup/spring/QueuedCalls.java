@@ -2,7 +2,11 @@ package dev.waitgroup.spring;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
+import dev.waitgroup.RunningTask;
+import dev.waitgroup.TaskGroup;
 import java.lang.ref.WeakReference;
+import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentHashMap;
@@ -26,13 +30,14 @@ import org.jspecify.annotations.Nullable;
  *       the last resort, since a rejection handler or a wrapper may have put the job elsewhere.
  * </ul>
  *
- * <p>If a call begins after all, it counts afresh.
+ * <p>An idle pool is no sign while a group on the way to it has tasks that wait for a slot. If a
+ * call begins after all, it counts afresh.
  */
 final class QueuedCalls {
   private static final long PERIOD_NANOS = MILLISECONDS.toNanos(50);
 
   /** One look is not enough: a pool seems idle while a worker is between its queue and its job. */
-  private static final int LOOKS = 5;
+  static final int LOOKS = 5;
 
   /** A long queue is looked at less often, so that looking takes little of a core. */
   private static final long NANOS_PER_JOB = 5_000;
@@ -41,12 +46,14 @@ final class QueuedCalls {
     final WeakReference<Callable<?>> work;
     final boolean heldByItsFuture;
     final @Nullable ThreadPoolExecutor pool;
+    final List<TaskGroup> groups;
     int idleLooks;
 
     Job(Callable<?> work, boolean heldByItsFuture, Executor executor) {
       this.work = new WeakReference<>(work);
       this.heldByItsFuture = heldByItsFuture;
       this.pool = Wrappers.poolOf(executor);
+      this.groups = Wrappers.groupsOf(executor);
     }
   }
 
@@ -94,11 +101,16 @@ final class QueuedCalls {
   private void look() {
     boolean stalled = noneIsRunning.getAsBoolean();
     boolean inDoubt = false;
+    Map<TaskGroup, Boolean> waiting = new HashMap<>();
     for (Map.Entry<AsyncCall, Job> entry : jobs.entrySet()) {
       AsyncCall call = entry.getKey();
       Job job = entry.getValue();
       ThreadPoolExecutor pool = job.pool;
-      boolean idle = pool != null && isIdle(pool);
+      boolean idle =
+          pool != null
+              && isIdle(pool)
+              && job.groups.stream()
+                  .noneMatch(group -> waiting.computeIfAbsent(group, QueuedCalls::hasWaitingTasks));
       boolean telling =
           (pool != null && discards(pool))
               || (stalled && (job.heldByItsFuture || collectorIgnoresUs));
@@ -131,6 +143,10 @@ final class QueuedCalls {
 
   private static boolean isIdle(ThreadPoolExecutor pool) {
     return pool.getQueue().isEmpty() && pool.getActiveCount() == 0;
+  }
+
+  private static boolean hasWaitingTasks(TaskGroup group) {
+    return group.running().stream().anyMatch(RunningTask::isWaiting);
   }
 
   private static boolean discards(ThreadPoolExecutor pool) {

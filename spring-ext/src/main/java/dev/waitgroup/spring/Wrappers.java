@@ -47,6 +47,20 @@ final class Wrappers {
     return null;
   }
 
+  /** Lists the groups that its jobs pass through, any of which may keep one waiting for a slot. */
+  static List<TaskGroup> groupsOf(@Nullable Executor executor) {
+    List<TaskGroup> groups = new ArrayList<>();
+    for (int depth = 0; executor != null && depth < MAX_DEPTH; depth++) {
+      boolean ours = executor.getClass().getPackageName().equals(TaskGroup.class.getPackageName());
+      TaskGroup group = ours ? groupOf(executor) : null;
+      if (group != null) {
+        groups.add(group.root());
+      }
+      executor = delegateOf(executor);
+    }
+    return groups;
+  }
+
   /**
    * Returns the {@link TaskGroup#executor} that each job goes straight to. A wrapper from anywhere
    * but Spring or Micrometer may keep a queue of its own, which that group would not see.

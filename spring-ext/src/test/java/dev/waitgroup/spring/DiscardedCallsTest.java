@@ -12,6 +12,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
+import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.AfterEach;
@@ -108,6 +109,47 @@ class DiscardedCallsTest extends StarterFixture {
             });
     assertThat(kept).filteredOn(Future::isDone).hasSize(1);
     assertThat(tasks.isCancelled()).isFalse();
+  }
+
+  @Test
+  void callThatWaitsForASlotIsAwaitedThoughItsPoolIsIdle() {
+    AtomicInteger looks = new AtomicInteger();
+    ThreadPoolExecutor idle =
+        new ThreadPoolExecutor(0, 1, 1, SECONDS, new LinkedBlockingQueue<>()) {
+          @Override
+          public int getActiveCount() {
+            looks.incrementAndGet();
+            return super.getActiveCount();
+          }
+        };
+    TaskGroup limited = TaskGroup.create().limitedTo(1);
+    limited.execute("import", NEW_THREAD, () -> Calls.unchecked(release::await));
+    tasks.onShutdown(release::countDown);
+    List<Future<?>> kept = new ArrayList<>();
+    on(limited.executor("mail", idle))
+        .run(
+            context -> {
+              kept.add(context.getBean(Calls.class).future(() -> "sent"));
+              until(() -> looks.get() > QueuedCalls.LOOKS || tasks.count() == 0);
+              assertThat(tasks.count()).isOne();
+            });
+    assertThat(logged(WARN)).isEmpty();
+    assertThat(kept.get(0)).succeedsWithin(10, SECONDS);
+  }
+
+  @Test
+  void poolBehindAGroupsExecutorDoesNotDelayTheClose() {
+    pool.initialize();
+    on(TaskGroup.create().executor("mail", pool))
+        .run(
+            context -> {
+              tasks.onShutdown(release::countDown);
+              for (int i = 0; i < 3; i++) {
+                context.getBean(Calls.class).fire(release::await);
+              }
+            });
+    assertThat(tasks.isCancelled()).isFalse();
+    assertThat(logged(WARN)).anyMatch(line -> line.contains("discarded"));
   }
 
   @Test
