@@ -1,36 +1,30 @@
 package dev.waitgroup.spring;
 
 import static dev.waitgroup.spring.AsyncCall.NAME;
-import static dev.waitgroup.spring.TaskGroupAutoConfiguration.DEFAULT_GROUP;
 
 import dev.waitgroup.TaskGroup;
 import java.util.Collection;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
 import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
-import org.springframework.beans.BeansException;
 import org.springframework.beans.factory.DisposableBean;
-import org.springframework.beans.factory.SmartInitializingSingleton;
-import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
-import org.springframework.beans.factory.support.AbstractAutowireCapableBeanFactory;
 
 /**
  * The unfinished {@code @Async} calls of one context. No call is refused, so each counts in the
  * first of these that admits it:
  *
  * <ol>
- *   <li>the default group;
+ *   <li>the {@linkplain DefaultGroup default group}, if it exists yet;
  *   <li>the {@linkplain #late late group}, which stays open until every other has drained;
  *   <li>the follow-ups of the late task that makes it;
  *   <li>a group of its own, which nobody waits for.
  * </ol>
  */
-final class AsyncCalls implements SmartInitializingSingleton, DisposableBean {
+final class AsyncCalls implements DisposableBean {
   static final String LATE = "late @Async calls";
 
   /** Who made a call, which may be counted on its executor's thread. */
@@ -42,29 +36,21 @@ final class AsyncCalls implements SmartInitializingSingleton, DisposableBean {
   final QueuedCalls queued = new QueuedCalls(this::noneIsRunning);
   final FailureLog failures;
 
-  private final ConfigurableListableBeanFactory beans;
+  private final DefaultGroup defaultGroup;
+  private final DrainedGroups drained;
   private final boolean mayInterrupt;
   private final Set<AsyncCall> unfinished = ConcurrentHashMap.newKeySet();
-  private final Map<Executor, Boolean> drained = new ConcurrentHashMap<>();
-  private volatile @Nullable TaskGroup usual;
 
-  AsyncCalls(ConfigurableListableBeanFactory beans, FailureLog failures, boolean mayInterrupt) {
-    this.beans = beans;
+  AsyncCalls(
+      DefaultGroup defaultGroup, DrainedGroups drained, FailureLog failures, boolean mayInterrupt) {
+    this.defaultGroup = defaultGroup;
+    this.drained = drained;
     this.failures = failures;
     this.mayInterrupt = mayInterrupt;
     failures.watch(LATE, late);
   }
 
-  /** If the first call came after the close, looking the group up would create it anew. */
-  @Override
-  public void afterSingletonsInstantiated() {
-    findDefaultGroup();
-  }
-
   AsyncCall newCall() {
-    if (usual == null && !creatingTheGroupIsUnsafe()) {
-      findDefaultGroup();
-    }
     Origin origin = new Origin(Thread.currentThread(), late.isShutdown() ? lateFollowUps() : null);
     AsyncCall call = new AsyncCall(this, origin);
     if (!mayInterrupt) {
@@ -75,13 +61,7 @@ final class AsyncCalls implements SmartInitializingSingleton, DisposableBean {
 
   /** Says whether a drain waits for the tasks of a {@link TaskGroup#executor}. */
   boolean isDrained(Executor groupExecutor) {
-    Boolean known = drained.get(groupExecutor);
-    if (known == null) {
-      TaskGroup group = Wrappers.groupOf(groupExecutor);
-      known = group == null || new GroupBeans(beans).hasBeanOf(group);
-      drained.put(groupExecutor, known);
-    }
-    return known;
+    return drained.covers(groupExecutor);
   }
 
   void count(AsyncCall call, Origin origin) {
@@ -143,36 +123,8 @@ final class AsyncCalls implements SmartInitializingSingleton, DisposableBean {
   }
 
   private TaskGroup usual() {
-    TaskGroup found = usual;
+    TaskGroup found = defaultGroup.find();
     return found == null ? late : found;
-  }
-
-  /**
-   * The application's own group may need the bean that is making this call as it starts. If
-   * circular references are allowed, the group would get that bean half-made, and Spring would make
-   * it again.
-   */
-  private boolean creatingTheGroupIsUnsafe() {
-    return beans instanceof AbstractAutowireCapableBeanFactory factory
-        && factory.isAllowCircularReferences()
-        && beans.containsBeanDefinition(DEFAULT_GROUP)
-        && !beans.containsSingleton(DEFAULT_GROUP)
-        && !TaskGroupAutoConfiguration.class
-            .getName()
-            .equals(beans.getBeanDefinition(DEFAULT_GROUP).getFactoryBeanName());
-  }
-
-  private void findDefaultGroup() {
-    try {
-      usual =
-          beans.containsBean(DEFAULT_GROUP)
-                  && beans.getBean(DEFAULT_GROUP) instanceof TaskGroup bean
-                  && GroupBeans.isReal(bean)
-              ? bean.root()
-              : late;
-    } catch (BeansException unavailable) {
-      // The bean is being made or destroyed, which must not fail the call.
-    }
   }
 
   private boolean followUp(AsyncCall call, Origin origin) {

@@ -24,15 +24,14 @@ import org.springframework.beans.factory.SmartInitializingSingleton;
 final class Drains implements SmartInitializingSingleton, DisposableBean {
   private static final Log log = LogFactory.getLog(Drains.class);
 
-  private final GroupBeans beans;
-  private final FailureLog failures;
+  private final DrainedGroups drained;
   private final FailedStart failedStart;
   private final @Nullable AsyncCalls async;
   private final Feeders feeders;
   private final DrainProperties properties;
 
   private final CompletableFuture<Void> ended = new CompletableFuture<>();
-  private volatile Map<String, TaskGroup> groups = Map.of();
+  private volatile Map<TaskGroup, String> groups = Map.of();
   private volatile boolean begun;
 
   // What was unfinished when Spring stopped waiting for the drain.
@@ -40,14 +39,12 @@ final class Drains implements SmartInitializingSingleton, DisposableBean {
   private volatile List<String> jobsLeft = List.of();
 
   Drains(
-      GroupBeans beans,
-      FailureLog failures,
+      DrainedGroups drained,
       FailedStart failedStart,
       @Nullable AsyncCalls async,
       Feeders feeders,
       DrainProperties properties) {
-    this.beans = beans;
-    this.failures = failures;
+    this.drained = drained;
     this.failedStart = failedStart;
     this.async = async;
     this.feeders = feeders;
@@ -56,13 +53,13 @@ final class Drains implements SmartInitializingSingleton, DisposableBean {
 
   @Override
   public void afterSingletonsInstantiated() {
-    groups = beans.byName();
-    groups.forEach(failures::watch);
+    drained.start();
   }
 
   /** Starts the grace and tells the loops. The groups admit tasks until the feeders are done. */
   void begin() {
     if (!begun) {
+      groups = drained.close();
       feeders.watch();
       var unused =
           drain(properties.grace(), properties.afterCancel())
@@ -102,9 +99,10 @@ final class Drains implements SmartInitializingSingleton, DisposableBean {
   public void destroy() {
     if (!hasEnded()) {
       boolean underWay = begun;
+      groups = drained.close();
       feeders.done.complete(null);
       // A failed start has paused the pools, and nothing asks a spared call to stop.
-      boolean inVain = !underWay && async != null && async.areAllSpared(groups.values());
+      boolean inVain = !underWay && async != null && async.areAllSpared(groups.keySet());
       drain(Duration.ZERO, inVain ? Duration.ZERO : properties.afterCancel()).join();
       if (underWay && !hasTasks()) {
         // The first drain is about to report, unless a shutdown action blocks.
@@ -114,7 +112,7 @@ final class Drains implements SmartInitializingSingleton, DisposableBean {
   }
 
   private boolean hasTasks() {
-    return groups.values().stream().anyMatch(group -> group.count() > 0)
+    return groups.keySet().stream().anyMatch(group -> group.count() > 0)
         || (async != null && async.late.count() > 0);
   }
 
@@ -134,7 +132,7 @@ final class Drains implements SmartInitializingSingleton, DisposableBean {
     List<CompletableFuture<?>> reports = new ArrayList<>(List.of(feeders.done));
     List<CompletableFuture<?>> logged = new ArrayList<>(List.of(lateWasClean));
     groups.forEach(
-        (name, group) -> {
+        (group, name) -> {
           boolean lostTasks = failedStart.handOver(group);
           announce(name, group, grace);
           var report = TaskDriver.drainAfter(feeders.done, group, grace, afterCancel);
@@ -158,6 +156,7 @@ final class Drains implements SmartInitializingSingleton, DisposableBean {
     if (async == null) {
       return completedFuture(true);
     }
+    boolean lostCalls = failedStart.handOver(async.late);
     async.queued.hurry();
     return TaskDriver.drainAfter(others, async.late, grace, afterCancel)
         .thenApply(
@@ -165,7 +164,7 @@ final class Drains implements SmartInitializingSingleton, DisposableBean {
               if (!report.isClean()) {
                 log.warn(AsyncCalls.LATE + " " + report);
               }
-              return report.isClean();
+              return report.isClean() && !lostCalls;
             });
   }
 

@@ -47,6 +47,10 @@ final class FailedStart
     }
   }
 
+  void watch(String name, TaskGroup group) {
+    groups.putIfAbsent(group, name);
+  }
+
   /** Leaves the group to its drain, and says whether it has lost tasks already. */
   boolean handOver(TaskGroup group) {
     groups.remove(group);
@@ -65,7 +69,7 @@ final class FailedStart
         && GroupBeans.isReal(group)
         && isSingleton(name)
         && !new GroupBeans(beans).belongsToParent(group)) {
-      groups.putIfAbsent(group.root(), name);
+      watch(name, group.root());
     }
     return bean;
   }

@@ -27,7 +27,7 @@ final class SecurityCarrier implements UnaryOperator<Runnable> {
     SecurityContextHolderStrategy usual = SecurityContextHolder.getContextHolderStrategy();
     Runnable carried = carry(usual, start);
     for (String name : holderNames()) {
-      if (beans.getSingleton(name) instanceof SecurityContextHolderStrategy own
+      if (GroupBeans.finished(beans, name) instanceof SecurityContextHolderStrategy own
           && !own.equals(usual)) {
         carried = carry(own, carried);
       }

@@ -16,6 +16,7 @@ import org.springframework.boot.context.properties.EnableConfigurationProperties
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.context.annotation.DependsOn;
 import org.springframework.context.annotation.Role;
 
 /**
@@ -40,8 +41,24 @@ public final class TaskGroupAutoConfiguration {
 
   @Bean(DEFAULT_GROUP)
   @ConditionalOnMissingBean(name = DEFAULT_GROUP)
-  TaskGroup taskGroup(FailureLog failures) {
-    return TaskGroup.create(failures::handle);
+  TaskGroup taskGroup(DefaultGroup group) {
+    return group.supplied;
+  }
+
+  @Bean(DefaultGroup.NAME)
+  @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+  static DefaultGroup waitgroupDefaultGroup(
+      ConfigurableListableBeanFactory beans, FailureLog failures, FailedStart failedStart) {
+    TaskGroup supplied = TaskGroup.create(failures::handle);
+    failedStart.watch(DEFAULT_GROUP, supplied);
+    return new DefaultGroup(beans, supplied);
+  }
+
+  @Bean
+  @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+  static DrainedGroups waitgroupDrainedGroups(
+      ConfigurableListableBeanFactory beans, FailureLog failures) {
+    return new DrainedGroups(new GroupBeans(beans), failures);
   }
 
   @Bean
@@ -58,8 +75,7 @@ public final class TaskGroupAutoConfiguration {
   @Bean
   Drains waitgroupDrains(
       ConfigurableApplicationContext context,
-      GroupBeans groups,
-      FailureLog failures,
+      DrainedGroups groups,
       FailedStart failedStart,
       ObjectProvider<AsyncCalls> calls,
       HeldExecutors held,
@@ -68,7 +84,7 @@ public final class TaskGroupAutoConfiguration {
     properties.warnIfCutShort(context.getEnvironment());
     AsyncCalls async = calls.getIfAvailable();
     Feeders feeders = new Feeders(context.getBeanFactory(), async, held, scheduled);
-    return new Drains(groups, failures, failedStart, async, feeders, properties);
+    return new Drains(groups, failedStart, async, feeders, properties);
   }
 
   @Bean
@@ -87,7 +103,8 @@ public final class TaskGroupAutoConfiguration {
   }
 
   @Bean
-  HeldExecutors waitgroupHeldExecutors(ConfigurableApplicationContext context) {
+  @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+  static HeldExecutors waitgroupHeldExecutors(ConfigurableApplicationContext context) {
     return new HeldExecutors(context);
   }
 
@@ -111,7 +128,9 @@ public final class TaskGroupAutoConfiguration {
     return new AspectShield(beans);
   }
 
+  /** Both listeners are made early, or an event would make one on the thread that publishes it. */
   @Bean
+  @DependsOn("waitgroupHeldExecutors")
   static FailedStart waitgroupFailedStart(ConfigurableListableBeanFactory beans) {
     return new FailedStart(beans);
   }
@@ -122,9 +141,15 @@ public final class TaskGroupAutoConfiguration {
     @Bean
     @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
     static AsyncCalls waitgroupAsyncCalls(
-        ConfigurableApplicationContext context, FailureLog failures) {
+        ConfigurableApplicationContext context,
+        DefaultGroup defaultGroup,
+        DrainedGroups drained,
+        FailureLog failures,
+        FailedStart failedStart) {
       boolean mayInterrupt = DrainProperties.graceIsSet(context.getEnvironment());
-      return new AsyncCalls(context.getBeanFactory(), failures, mayInterrupt);
+      AsyncCalls calls = new AsyncCalls(defaultGroup, drained, failures, mayInterrupt);
+      failedStart.watch(AsyncCalls.LATE, calls.late);
+      return calls;
     }
 
     @Bean

@@ -7,12 +7,18 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.waitgroup.Task;
 import dev.waitgroup.TaskGroup;
 import java.util.List;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Executor;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.beans.factory.support.DefaultListableBeanFactory;
 import org.springframework.boot.LazyInitializationBeanFactoryPostProcessor;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.Lazy;
 import org.springframework.context.annotation.Scope;
+import org.springframework.context.support.GenericApplicationContext;
 
 /** Which groups the starter supplies and drains. */
 class GroupBeansTest extends StarterFixture {
@@ -64,6 +70,66 @@ class GroupBeansTest extends StarterFixture {
         .withPropertyValues("waitgroup.drain.grace=0")
         .run(context -> stuck(defaultGroup(context), "stuck"));
     assertThat(logged(WARN)).singleElement().asString().contains("stuck");
+  }
+
+  @Test
+  void groupRegisteredAfterTheRefreshIsDrainedAndNoneIsMadeForTheDrain() {
+    runner
+        .withPropertyValues("waitgroup.drain.grace=0")
+        .run(
+            context -> {
+              var source = context.getSourceApplicationContext(GenericApplicationContext.class);
+              source.registerBean("unused", TaskGroup.class, () -> TaskGroup.create());
+              source.registerBean("tenant", TaskGroup.class, () -> TaskGroup.create());
+              stuck(context.getBean("tenant", TaskGroup.class), "export");
+              source.getBeanFactory().registerSingleton("idle", TaskGroup.create());
+            });
+    assertThat(logged(WARN)).singleElement().asString().contains("tenant", "export");
+    assertThat(drained()).containsExactlyInAnyOrder("taskGroup", "idle");
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void callOnTheExecutorOfAGroupRegisteredAfterTheRefreshIsReported(boolean removed) {
+    TaskGroup tenant = TaskGroup.create();
+    runner
+        .withUserConfiguration(Calls.Enabled.class)
+        .withPropertyValues("waitgroup.drain.grace=0")
+        .withBean("mail", Executor.class, () -> tenant.executor("send", NEW_THREAD))
+        .run(
+            context -> {
+              var beans = (DefaultListableBeanFactory) context.getBeanFactory();
+              beans.registerSingleton("tenant", tenant);
+              context.getBean(Calls.class).mail(() -> until(tenant::isCancelled));
+              if (removed) {
+                beans.destroySingleton("tenant");
+              }
+            });
+    assertThat(logged(WARN)).anyMatch(line -> line.startsWith("tenant") && line.contains("send ("));
+  }
+
+  @Test
+  void callOnTheExecutorOfAGroupRegisteredDuringTheCloseIsCounted() {
+    TaskGroup tenant = TaskGroup.create();
+    CountDownLatch release = new CountDownLatch(1);
+    runner
+        .withUserConfiguration(Calls.Enabled.class)
+        .withBean("mail", Executor.class, () -> tenant.executor("send", NEW_THREAD))
+        .run(
+            context -> {
+              var beans = context.getBeanFactory();
+              Calls calls = context.getBean(Calls.class);
+              AsyncCalls counted = context.getBean(AsyncCalls.class);
+              Task request = defaultGroup(context).enter("request");
+              var closed = beginClosing(context, defaultGroup(context));
+              beans.registerSingleton("tenant", tenant);
+              calls.mail(release::await);
+              List<AsyncCall> awaited = counted.unfinished();
+              release.countDown();
+              request.close();
+              closed.join();
+              assertThat(awaited).hasSize(1);
+            });
   }
 
   @Test
