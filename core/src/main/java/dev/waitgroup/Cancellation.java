@@ -18,8 +18,9 @@ import org.jspecify.annotations.Nullable;
  *   <li>Work on its submitter's thread is interrupted. An enclosing task's action may have
  *       interrupted that thread too, and only in this order can {@link ThreadRun} tell.
  *   <li>When everyone has been asked, subscribers are signalled and then futures are completed:
- *       first that of the task whose failure is the cause, and then the others from the oldest. A
- *       dependent may wait for a future whose turn is later, so that part is a {@link Procession}.
+ *       first that of the task whose failure is the cause, and then the others, mostly from the
+ *       oldest. A dependent may wait for a future whose turn is later, so that part is a {@link
+ *       Procession}.
  * </ol>
  *
  * <p>Each step can be tried again after the memory has run out, and goes on where it was.
@@ -79,7 +80,8 @@ final class Cancellation extends Procession {
   }
 
   /**
-   * Follows {@link #askAll}.
+   * Follows {@link #askAll}, and frees the slots that would otherwise wait for their futures'
+   * turns.
    *
    * @param completeCause completes the failed task's future, on any thread; null if there is none
    * @param othersComeFirst other people's code will run before {@link #runDependents}
@@ -91,6 +93,7 @@ final class Cancellation extends Procession {
     for (Stoppable way : stopped) {
       if (way != null && way.completesAfterStop()) {
         futures++;
+        way.freeSlotIfEnded();
       } else if (way != null && !way.onlyInterrupts()) {
         others = true;
       }

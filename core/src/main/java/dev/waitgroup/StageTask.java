@@ -79,6 +79,16 @@ final class StageTask<T extends @Nullable Object> extends Submission<T> {
     return heldForGroup && hasFuture();
   }
 
+  @Override
+  void freeSlotIfEnded() {
+    // The one hold that is left is then the group's.
+    if (holds.get() == 1) {
+      releaseAhead();
+    } else {
+      super.freeSlotIfEnded();
+    }
+  }
+
   /** The stage may be another task's future, and so the first of a chain of any length. */
   @Override
   void passRequestOn() {

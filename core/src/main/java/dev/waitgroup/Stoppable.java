@@ -20,6 +20,9 @@ abstract class Stoppable implements TaskState {
     return false;
   }
 
+  /** Comes ahead of any dependent, for those that {@link #completesAfterStop}. */
+  void freeSlotIfEnded() {}
+
   /** Says whether stopping only interrupts a thread, and so runs nobody's code. */
   boolean onlyInterrupts() {
     return false;

@@ -191,6 +191,13 @@ abstract class Submission<T extends @Nullable Object> extends Finisher<T> {
     return droppedByGroup && hasFuture();
   }
 
+  @Override
+  void freeSlotIfEnded() {
+    if (droppedByGroup) {
+      releaseAhead();
+    }
+  }
+
   private final class Start extends CarriedErrand {
     Start() {
       super(Submission.this::startLater);

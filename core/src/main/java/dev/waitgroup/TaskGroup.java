@@ -422,8 +422,8 @@ public final class TaskGroup {
    * disposes each, and only then completes their futures and signals their subscribers. They count
    * until they have really ended. Calling it again does nothing.
    *
-   * <p>If a dependent stage keeps this thread waiting for another for a second, another thread
-   * completes the remaining futures.
+   * <p>If a dependent stage or a shutdown action blocks this thread on a {@code CompletableFuture}
+   * for a second, another thread completes the remaining futures.
    */
   public void cancel() {
     supervisor.cancel();

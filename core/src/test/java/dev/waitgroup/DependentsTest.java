@@ -3,6 +3,7 @@ package dev.waitgroup;
 import static dev.waitgroup.support.Threads.spawn;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import java.time.Duration;
 import java.util.ArrayList;
@@ -81,9 +82,16 @@ class DependentsTest extends Fixture {
     Executor noQueue = oneWorkerAndNoQueue();
     var second =
         ten.submit("first", noQueue, proceed::get)
-            .thenApply(first -> ten.submit("second", noQueue, () -> 2).join());
+            .thenApply(
+                first -> ten.submit("second", noQueue, () -> 2).handle((value, e) -> e).join())
+            .thenApply(
+                refusal ->
+                    List.of(
+                        refusal,
+                        catchThrowable(
+                            () -> ten.submit("at once", job -> noQueue.execute(job), () -> 3))));
     proceed.complete(null);
-    assertThat(exceptionOf(second)).hasCauseInstanceOf(RejectedExecutionException.class);
+    assertThat(second.join()).allMatch(RejectedExecutionException.class::isInstance);
   }
 
   @Test
@@ -212,6 +220,27 @@ class DependentsTest extends Fixture {
     tasks.onShutdown(() -> events.add((String) settled.join()));
     tasks.cancel();
     assertThat(events).containsExactly("stopped");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"stage", "queued"})
+  void failedTasksDependentFindsTheSlotsOfItsCancelledSiblingsFree(String kind) {
+    TaskGroup database = tasks.limitedTo(3);
+    TaskGroup view = failFast.limitedBy(database);
+    var stage = new CompletableFuture<Long>();
+    var free =
+        view.submitStage("a", () -> stage)
+            .exceptionally(
+                e ->
+                    Stream.generate(() -> database.tryEnter("other"))
+                        .limit(3)
+                        .filter(task -> task != null)
+                        .count());
+    endless(view, kind);
+    view.submitStage("cannot be stopped", new CompletableFuture<>()::minimalCompletionStage);
+    endless(view, kind);
+    spawn(() -> stage.completeExceptionally(boom)).join();
+    assertThat(free).isCompletedWithValue(2L);
   }
 
   private CompletableFuture<Object> endless(TaskGroup group, String kind) {

@@ -245,9 +245,8 @@ class StarterTest extends Fixture {
     assertThat(events).containsExactly("first", "second");
   }
 
-  @ParameterizedTest
-  @ValueSource(booleans = {false, true})
-  void interruptOfTheThreadThatFreesASlotStaysItsOwn(boolean solo) {
+  @Test
+  void interruptOfTheThreadThatFreesASlotStaysItsOwn() {
     CompletableFuture<Boolean> sawInterrupt = new CompletableFuture<>();
     TaskDriver driver =
         new TaskDriver() {
@@ -261,17 +260,13 @@ class StarterTest extends Fixture {
         };
     driver.admit(one, "waits");
     assertThat(driver.takeSlot()).isFalse();
-    Runnable free =
-        () -> {
-          Thread.currentThread().interrupt();
-          holder.close();
-          assertThat(Thread.interrupted()).isTrue();
-        };
-    if (solo) {
-      free.run();
-    } else {
-      spawn(free::run).join();
-    }
+    spawn(
+            () -> {
+              Thread.currentThread().interrupt();
+              holder.close();
+              assertThat(Thread.interrupted()).isTrue();
+            })
+        .join();
     assertThat(sawInterrupt.join()).isFalse();
   }
 }

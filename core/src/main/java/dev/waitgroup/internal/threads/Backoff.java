@@ -40,6 +40,10 @@ final class Backoff {
     return Math.min(pause, Math.min(window, deadline - now));
   }
 
+  boolean hadEveryRound() {
+    return rounds == MAX_ROUNDS;
+  }
+
   private boolean isSpent(long now) {
     return pauses == PAUSES_PER_ROUND || deadline - now <= 0;
   }

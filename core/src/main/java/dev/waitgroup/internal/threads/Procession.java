@@ -2,14 +2,16 @@ package dev.waitgroup.internal.threads;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Steps that one thread takes in order, though a step may wait for a future that a later one
- * completes. If the thread waits for another for a second, a helper joins in and takes the steps
- * after it. A thread that only computes, sleeps or reads is left alone.
+ * completes. If the thread stays blocked on a future for a second, a helper joins in and takes the
+ * steps after it. A thread that is slow in any other way is left alone, as it may hold a lock that
+ * those steps need.
  */
 public abstract class Procession {
   /** How many looks make a second. */
@@ -62,7 +64,7 @@ public abstract class Procession {
     if (seen >= length) {
       return;
     }
-    int looks = seen == seenBefore && waitsForAnother(requireNonNull(walker)) ? looksBefore + 1 : 0;
+    int looks = seen == seenBefore && isOnAFuture(requireNonNull(walker)) ? looksBefore + 1 : 0;
     if (looks < patience) {
       lookLater(seen, looks, patience);
     } else {
@@ -71,11 +73,8 @@ public abstract class Procession {
     }
   }
 
-  /** A park has a blocker, and a sleep has none. */
-  private static boolean waitsForAnother(Thread thread) {
-    Thread.State state = thread.getState();
-    return state == Thread.State.WAITING
-        || state == Thread.State.BLOCKED
-        || LockSupport.getBlocker(thread) != null;
+  private static boolean isOnAFuture(Thread thread) {
+    Object blocker = LockSupport.getBlocker(thread);
+    return blocker != null && blocker.getClass().getNestHost() == CompletableFuture.class;
   }
 }

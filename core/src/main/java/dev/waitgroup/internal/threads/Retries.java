@@ -44,6 +44,9 @@ public final class Retries {
   /** Our workers whose task is over, but which have yet to run its listeners or dependents. */
   private final AtomicInteger lingering = new AtomicInteger();
 
+  /** They have outlasted every round of one job, and count again only once all have gone. */
+  private volatile boolean awaitedInVain;
+
   /** The executors that have refused for good and not accepted since. Writes may race. */
   private volatile Set<Integer> givenUp = Set.of();
 
@@ -64,11 +67,13 @@ public final class Retries {
 
   public void lingeringEnded(Executor executor) {
     workerEnded(executor);
-    lingering.decrementAndGet();
+    if (lingering.decrementAndGet() == 0 && awaitedInVain) {
+      awaitedInVain = false;
+    }
   }
 
   private boolean lingers() {
-    return lingering.get() > 0;
+    return lingering.get() > 0 && !awaitedInVain;
   }
 
   /** Notes that a worker is about to return to its executor. */
@@ -115,6 +120,9 @@ public final class Retries {
         long window = TimeUnit.MILLISECONDS.toNanos(millisLeft(executor, refusal));
         long pause = backoff.next(System.nanoTime(), window, lingers());
         if (pause <= 0 || !sleep(pause)) {
+          if (backoff.hadEveryRound()) {
+            stopAwaitingLingerers();
+          }
           giveUp(executor);
           throw refusal;
         }
@@ -141,6 +149,14 @@ public final class Retries {
       age = Math.min(age, Integer.toUnsignedLong((int) now - (int) entry));
     }
     return WINDOW_MILLIS - age;
+  }
+
+  /** The last of them may have gone already, too early to see the mark. */
+  void stopAwaitingLingerers() {
+    awaitedInVain = true;
+    if (lingering.get() == 0) {
+      awaitedInVain = false;
+    }
   }
 
   private void giveUp(Executor executor) {

@@ -160,12 +160,7 @@ public final class Starter {
     if (!errand.isStart()) {
       stepAside();
     }
-    // A solo thread's interrupt is meant for what it does itself.
-    boolean interrupted = !launched && Thread.interrupted();
     Actions.runGuarded(errand);
-    if (interrupted) {
-      own.thread.interrupt();
-    }
     if (launched) {
       own.thread.setContextClassLoader(before);
       // What one errand did to the thread is not the next one's business.

@@ -20,6 +20,7 @@ class BackoffTest {
     List<Long> pauses = pauses(SECOND, offer -> false);
     assertThat(pauses).hasSize(9).startsWith(100_000L, 300_000L, 900_000L);
     assertThat(sum(pauses)).isBetween(SECOND * 98 / 100, SECOND);
+    assertThat(backoff.hadEveryRound()).isFalse();
   }
 
   @Test
@@ -37,6 +38,7 @@ class BackoffTest {
   void workerThatNeverStopsLingeringEarnsFiveRounds() {
     List<Long> pauses = pauses(SECOND, offer -> true);
     assertThat(pauses).hasSize(45);
+    assertThat(backoff.hadEveryRound()).isTrue();
     assertThat(sum(pauses)).isBetween(SECOND * 49 / 10, SECOND * 5);
   }
 

@@ -4,16 +4,11 @@ import static dev.waitgroup.support.Threads.spawn;
 import static dev.waitgroup.support.Threads.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.FutureTask;
-import java.util.concurrent.TimeUnit;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.locks.LockSupport;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 
 class ProcessionTest {
   @RegisterExtension final Paused paused = new Paused();
@@ -62,45 +57,15 @@ class ProcessionTest {
     second.complete(null);
   }
 
-  @ParameterizedTest
-  @CsvSource({
-    "timed latch, TIMED_WAITING, true",
-    "thread, WAITING, true",
-    "monitor, BLOCKED, true",
-    "sleep, TIMED_WAITING, false"
-  })
-  void helperComesOnlyForAStepThatWaitsForAnotherThread(
-      String wait, Thread.State state, boolean helped) {
-    Object monitor = new Object();
-    Thread test = Thread.currentThread();
-    Callable<?> step =
-        () -> {
-          switch (wait) {
-            case "timed latch" -> new CountDownLatch(1).await(1, TimeUnit.HOURS);
-            case "thread" -> test.join();
-            case "sleep" -> TimeUnit.HOURS.sleep(1);
-            default -> {
-              synchronized (monitor) {
-                first.complete(null);
-              }
-            }
-          }
-          return null;
-        };
-    Procession steps = watched(new FutureTask<>(step), lastStep);
-    Thread walker;
-    synchronized (monitor) {
-      walker = spawn(steps::walk).thread();
-      until(() -> walker.getState() == state);
-      look(101);
-      if (helped) {
-        last.join();
-      } else {
-        look(1_000);
-      }
-    }
-    walker.interrupt();
-    assertThat(last.join() != walker).isEqualTo(helped);
+  @Test
+  void stepThatWaitsForSomethingElseIsLeftAlone() {
+    Semaphore permit = new Semaphore(0);
+    Procession steps = watched(permit::acquireUninterruptibly, lastStep);
+    var walker = spawn(steps::walk);
+    until(() -> LockSupport.getBlocker(walker.thread()) != null);
+    look(1_000);
+    permit.release();
+    assertThat(last.join()).isSameAs(walker.thread());
   }
 
   @Test

@@ -106,6 +106,22 @@ class RetriesTest {
     assertThat(offers).hasSize(3);
   }
 
+  @Test
+  void workersThatWereAwaitedInVainCountAgainOnlyOnceAllHaveGone() {
+    retries.stopAwaitingLingerers();
+    retries.workerLingers();
+    assertThat(retries.mayHelp(pool, full)).isTrue();
+    retries.stopAwaitingLingerers();
+    retries.workerLingers();
+    retries.lingeringEnded(pool);
+    now += 1_000;
+    assertThat(retries.mayHelp(pool, full)).isFalse();
+    retries.lingeringEnded(pool);
+    retries.workerLingers();
+    now += 1_000;
+    assertThat(retries.mayHelp(pool, full)).isTrue();
+  }
+
   private void refuseForGood(Executor executor) {
     Runnable offer =
         () -> {
