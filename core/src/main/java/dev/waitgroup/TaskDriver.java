@@ -131,12 +131,24 @@ public abstract class TaskDriver extends Driver {
   private void carrierFailed(Throwable thrown) {
     carrierFailure = thrown;
     boolean stoppable = task().takeWayToStop() != null;
+    boolean passedOn = stoppable && passOnCarrierFailure(thrown);
     // First, or work that ends at once would pass for cancelled on request.
-    conclude(Ending.failed(thrown), null);
+    conclude(Ending.failed(thrown), passedOn ? NOBODY_ELSE : null);
     if (stoppable) {
       Actions.runGuarded(this::stop);
       Actions.runGuarded(this::afterStop);
     }
+  }
+
+  /**
+   * Offers a carrier's failure to the work's own channel, ahead of {@link #stop}. This must neither
+   * throw nor run other people's code.
+   *
+   * @param failure what the carrier threw
+   * @return true if the work is certain to end with it; otherwise the group's handler hears of it
+   */
+  protected boolean passOnCarrierFailure(Throwable failure) {
+    return false;
   }
 
   /**

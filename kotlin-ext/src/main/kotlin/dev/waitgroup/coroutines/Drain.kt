@@ -14,10 +14,10 @@ import kotlin.time.toKotlinDuration
  * Shuts the group down and waits up to [grace] for its tasks. If some remain, it cancels them and
  * waits up to [afterCancel] more. It reports what happened, and throws no task's failure.
  *
- * Time is kept as `delay` keeps it, so it is virtual in `runTest`. On such a clock, and on
- * `Dispatchers.Main`, the tasks are cancelled on the thread that keeps the time, so a cancel action
- * that blocks makes the drain late. No other thread blocks, and the call resumes on the caller's
- * dispatcher.
+ * Time is kept as `delay` keeps it, so it is virtual in `runTest`. On `Default`, `IO`, `Unconfined`,
+ * the JDK's executors and in `runBlocking`, the drain ends on time whatever the tasks do. On other
+ * dispatchers it is late if a task or a cancel action blocks the thread that keeps their time. The
+ * call blocks no thread, and resumes on the caller's dispatcher.
  *
  * Cancelling the caller gives up the wait alone: the drain goes on.
  */

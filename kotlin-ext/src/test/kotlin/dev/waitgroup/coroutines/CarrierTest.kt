@@ -18,7 +18,6 @@ import org.junit.jupiter.api.Test
 import org.junit.jupiter.api.assertThrows
 import org.junit.jupiter.params.ParameterizedTest
 import org.junit.jupiter.params.provider.CsvSource
-import org.junit.jupiter.params.provider.ValueSource
 import java.io.IOException
 import java.util.concurrent.Executor
 
@@ -86,8 +85,8 @@ class CarrierTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = ["capture", "start", "restore"])
-    fun `carrier that throws fails the parent of a task whose group goes on`(step: String) {
+    @CsvSource("capture,false", "start,false", "restore,false", "capture,true", "start,true", "restore,true")
+    fun `carrier that throws fails the parent of a task`(step: String, failFast: Boolean) {
         registrations += TaskGroup.carryContext { job ->
             check(step != "capture") { "carrier" }
             Runnable {
@@ -95,17 +94,18 @@ class CarrierTest {
                 error("carrier")
             }
         }
-        val one = TaskGroup.create {}.limitedTo(1)
-        val bodies = listOf<suspend CoroutineScope.() -> Unit>(
-            { launch(one, "waits") { awaitCancellation() } },
-            { one.withTask("waits") { awaitCancellation() } },
+        val bodies = listOf<suspend CoroutineScope.(TaskGroup) -> Unit>(
+            { launch(it, "waits") { awaitCancellation() } },
+            { it.withTask("waits") { awaitCancellation() } },
         )
         for (body in bodies) {
+            val heard = mutableListOf<TaskFailedException>()
+            val one = (if (failFast) TaskGroup.failFast() else TaskGroup.create(heard::add)).limitedTo(1)
             val holder = one.enter("holder")
             val thrown = assertThrows<IllegalStateException> {
                 runBlocking {
                     try {
-                        launch(Dispatchers.Unconfined, block = body)
+                        launch(Dispatchers.Unconfined) { body(one) }
                     } finally {
                         holder.close()
                     }
@@ -113,6 +113,7 @@ class CarrierTest {
             }
             assertThat(thrown).hasMessage("carrier")
             assertThat(one.count()).isZero()
+            if (step != "restore") assertThat(heard).isEmpty()
         }
     }
 

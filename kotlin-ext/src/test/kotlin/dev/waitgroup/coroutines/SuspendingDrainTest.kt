@@ -16,7 +16,6 @@ import kotlinx.coroutines.test.StandardTestDispatcher
 import kotlinx.coroutines.test.advanceUntilIdle
 import kotlinx.coroutines.test.currentTime
 import kotlinx.coroutines.test.runTest
-import kotlinx.coroutines.withContext
 import kotlinx.coroutines.withTimeoutOrNull
 import org.assertj.core.api.Assertions.assertThat
 import org.junit.jupiter.api.Tag
@@ -122,7 +121,8 @@ class SuspendingDrainTest {
     @Test
     fun `view of a test's dispatcher keeps virtual time`() = runTest {
         tasks.enter("deaf")
-        withContext(StandardTestDispatcher(testScheduler).limitedParallelism(1)) { tasks.drain(20.seconds, 5.seconds) }
+        val view = CoroutineScope(StandardTestDispatcher(testScheduler).limitedParallelism(1))
+        view.async { tasks.drain(20.seconds, 5.seconds) }.await()
         assertThat(currentTime).isEqualTo(25_000)
     }
 

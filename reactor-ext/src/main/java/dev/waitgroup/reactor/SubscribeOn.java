@@ -7,17 +7,17 @@ import reactor.core.scheduler.Scheduler.Worker;
 
 /** Finds the {@code subscribeOn} that a source which had to wait must still obey. */
 final class SubscribeOn {
-  private static final String MONO_OPERATORS = "reactor.core.publisher.Mono";
-
   private SubscribeOn() {}
 
   /**
-   * Returns the worker of the nearest one downstream, or null. The search ends where a {@code Flux}
-   * merges sources, as that worker may be busy with another for good.
+   * Returns the worker of the nearest one downstream, or null. The search ends at an operator that
+   * has another source, as the worker may be busy with that for good, and at one that has
+   * cancelled.
    */
   static @Nullable Worker workerAfter(Scannable subscriber) {
     Scannable step = subscriber;
-    while (step.scanUnsafe(Attr.ACTUAL) instanceof Scannable next && isOnlySource(step, next)) {
+    while (step.scanUnsafe(Attr.ACTUAL) instanceof Scannable next
+        && next.scanUnsafe(Attr.PARENT) == step) {
       if (next.scanUnsafe(Attr.RUN_ON) instanceof Worker worker
           && next.stepName().equals("subscribeOn")) {
         return worker;
@@ -25,10 +25,5 @@ final class SubscribeOn {
       step = next;
     }
     return null;
-  }
-
-  private static boolean isOnlySource(Scannable step, Scannable next) {
-    return next.scanUnsafe(Attr.PARENT) == step
-        || next.getClass().getName().startsWith(MONO_OPERATORS);
   }
 }

@@ -2,7 +2,6 @@ package dev.waitgroup.reactor;
 
 import static java.util.Objects.requireNonNull;
 
-import java.util.concurrent.RejectedExecutionException;
 import org.jspecify.annotations.Nullable;
 import org.reactivestreams.Subscription;
 import reactor.core.CorePublisher;
@@ -81,7 +80,7 @@ final class TrackingSubscriber<T> extends Holds
         subscribeToSource();
       } else {
         announce(new StandIn());
-        turn = ThreadLocals.carry(currentContext(), this::takeTurn);
+        turn = ThreadLocals.carry(this::takeTurn);
         if (arriveSecond()) {
           turn = null;
           subscribeToSource();
@@ -106,7 +105,7 @@ final class TrackingSubscriber<T> extends Holds
       if (turn == null) {
         throw thrown;
       }
-      // The thread-locals could not be set, so the source will never be subscribed.
+      // A schedule hook has failed, so the source will never be subscribed.
       onError(thrown);
     }
   }
@@ -115,17 +114,22 @@ final class TrackingSubscriber<T> extends Holds
     turn = null;
     Worker worker = SubscribeOn.workerAfter(this);
     if (worker == null) {
-      whileHeld(this::subscribeForAbsentCaller);
+      subscribeInContext();
       return;
     }
     try {
-      worker.schedule(() -> whileHeld(this::subscribeForAbsentCaller));
-    } catch (RejectedExecutionException refusal) {
-      // A subscriber that cancels disposes of the worker.
-      if (ending() == NOT_YET) {
+      worker.schedule(this::subscribeInContext);
+    } catch (RuntimeException refusal) {
+      // A subscriber that has cancelled disposes of the worker, and that is no failure.
+      if (SubscribeOn.workerAfter(this) != null) {
         onError(refusal);
       }
     }
+  }
+
+  private void subscribeInContext() {
+    ThreadLocals.runInOrElse(
+        currentContext(), () -> whileHeld(this::subscribeForAbsentCaller), this::onError);
   }
 
   /** Reactor throws fatal errors at whoever subscribes, who is no longer there to catch them. */

@@ -7,6 +7,8 @@ import static org.awaitility.Awaitility.await;
 import dev.waitgroup.Task;
 import dev.waitgroup.TaskGroup;
 import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.RejectedExecutionException;
 import org.junit.jupiter.api.AfterEach;
@@ -29,10 +31,11 @@ class SubscribeOnTest extends Fixture {
   @AfterEach
   void dispose() {
     own.dispose();
+    Schedulers.resetOnScheduleHook("hook");
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"next", "far", "flux", "flatMap", "then", "publishOn"})
+  @ValueSource(strings = {"next", "far", "flux", "publishOn"})
   void sourceRunsOnTheScheduler(String shape) {
     Mono<String> chain =
         switch (shape) {
@@ -45,8 +48,7 @@ class SubscribeOnTest extends Fixture {
                   .doFinally(signal -> {})
                   .contextWrite(context -> context.put("k", 1));
           case "flux" -> tracked.flux().filter(name -> true).timeout(LONG).single();
-          case "flatMap" -> Mono.just(1).hide().flatMap(first -> tracked);
-          case "then" -> Mono.just(1).hide().then(tracked);
+
           default -> tracked.publishOn(Schedulers.parallel());
         };
     var thread = chain.subscribeOn(own).toFuture();
@@ -102,6 +104,44 @@ class SubscribeOnTest extends Fixture {
     holder.close();
     assertThatThrownBy(thread::join).hasCauseInstanceOf(RejectedExecutionException.class);
     assertThat(tasks.count()).isZero();
+  }
+
+  @Test
+  void sourceDoesNotQueueBehindItsPartnerInAZip() {
+    Mono<Integer> partner =
+        Mono.fromCallable(() -> one.submit("partner", Runnable::run, () -> 2).get());
+    var both = Mono.zip(tracked, partner).subscribeOn(Schedulers.boundedElastic()).toFuture();
+    await().pollInterval(Duration.ofMillis(1)).until(() -> tasks.count() == 3);
+    holder.close();
+    assertThat(both).succeedsWithin(LONG);
+  }
+
+  @Test
+  void hookThatThrowsAsTheSourceIsScheduledFailsItAndFreesTheSlot() {
+    var thread = tracked.subscribeOn(own).toFuture();
+    awaitTheWait();
+    Schedulers.onScheduleHook(
+        "hook",
+        job -> {
+          throw boom;
+        });
+    holder.close();
+    assertThatThrownBy(thread::join).hasCause(boom);
+    assertThat(tasks.count()).isZero();
+  }
+
+  @Test
+  void cancelThatIsStillOnItsWayIsNoFailure() {
+    Queue<Runnable> later = new ArrayDeque<>();
+    tasks.onTaskEnd(task -> events.add(task.outcome().name()));
+    var subscription =
+        tracked.cancelOn(Schedulers.fromExecutor(later::add)).subscribeOn(own).subscribe();
+    awaitTheWait();
+    subscription.dispose();
+    holder.close();
+    later.forEach(Runnable::run);
+    assertThat(tasks.count()).isZero();
+    assertThat(events).doesNotContain("FAILED");
   }
 
   /** The scheduler has finished subscribing when it gets to a second job. */

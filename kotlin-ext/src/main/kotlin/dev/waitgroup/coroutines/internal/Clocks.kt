@@ -1,25 +1,21 @@
 package dev.waitgroup.coroutines.internal
 
+import kotlinx.coroutines.Dispatchers
 import kotlinx.coroutines.ExecutorCoroutineDispatcher
-import kotlinx.coroutines.MainCoroutineDispatcher
 import java.util.concurrent.ScheduledExecutorService
 import java.util.concurrent.ScheduledThreadPoolExecutor
 import kotlin.coroutines.ContinuationInterceptor
 import kotlin.coroutines.CoroutineContext
 
-/** True if `delay` is known to keep real time here. Any other clock may be a test's. */
-internal fun CoroutineContext.keepsRealTime(): Boolean = when (val dispatcher = this[ContinuationInterceptor]) {
-    null -> true
+private const val RUN_BLOCKING = "kotlinx.coroutines.BlockingEventLoop"
 
-    is MainCoroutineDispatcher -> false
+/** True if `delay` is known to keep real time here. Any other clock may be a test's, even behind a view. */
+internal fun CoroutineContext.keepsRealTime(): Boolean = when (val dispatcher = this[ContinuationInterceptor]) {
+    null, Dispatchers.Unconfined -> true
 
     is ExecutorCoroutineDispatcher -> dispatcher.executor.let {
-        it !is ScheduledExecutorService || it is ScheduledThreadPoolExecutor || it.isFrom("java.")
+        it !is ScheduledExecutorService || it is ScheduledThreadPoolExecutor || it.javaClass.name.startsWith("java.")
     }
 
-    // A view such as limitedParallelism has the clock of the dispatcher behind it.
-    else -> dispatcher.isFrom("kotlinx.coroutines.") &&
-        fold(true) { real, element -> real && !element.isFrom("kotlinx.coroutines.test.") }
+    else -> dispatcher.javaClass.name == RUN_BLOCKING
 }
-
-private fun Any.isFrom(prefix: String) = javaClass.name.startsWith(prefix)

@@ -92,8 +92,12 @@ internal abstract class TurnTaker(private val startMode: CoroutineStart) : TaskD
         (moveUnlessDropped(Stage.HAS_TURN) as? CancellableContinuation<Unit>)?.resume(Unit)
     }
 
+    override fun passOnCarrierFailure(failure: Throwable): Boolean {
+        carrierFailure = failure
+        return tryDrop()
+    }
+
     override fun stop() {
-        if (!isGroupCancelled) carrierFailure = cancellation().cause
         if (!tryDrop()) cancelJob()
     }
 
