@@ -119,6 +119,15 @@ class CancellationStepsTest extends Fixture {
     assertThat(group.hasShutdownActions()).isFalse();
   }
 
+  @Test
+  void shutdownActionThatReadsTheFailedFutureCompletesIt() {
+    var failing = failFast.submit("task", paused::add, this::throwBoom);
+    List<Throwable> read = new ArrayList<>();
+    failFast.onShutdown(() -> read.add(catchThrowable(() -> failing.get(0, TimeUnit.SECONDS))));
+    runPaused();
+    assertThat(read).singleElement().extracting(Throwable::getCause).isSameAs(boom);
+  }
+
   private static void read(CompletableFuture<?> future, String how) throws Exception {
     switch (how) {
       case "get" -> future.get();

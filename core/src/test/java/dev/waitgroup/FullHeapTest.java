@@ -1,14 +1,13 @@
 package dev.waitgroup;
 
-import static dev.waitgroup.support.Threads.spawn;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.waitgroup.internal.threads.Headroom;
 import dev.waitgroup.internal.threads.ThreadRun;
-import dev.waitgroup.support.Threads;
 import java.util.Set;
 import java.util.concurrent.Callable;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -145,7 +144,7 @@ class FullHeapTest extends Fixture {
 
   @ParameterizedTest
   @ValueSource(strings = {"submit", "enter", "scope"})
-  void nestedTaskAtTheEndOfTheStackOverflowsInTheProbe(String kind) {
+  void nestedTaskAtTheEndOfTheStackOverflowsInTheProbe(String kind) throws Exception {
     Callable<?> task =
         switch (kind) {
           case "submit" -> () -> tasks.submit("task", Runnable::run, () -> 1).join();
@@ -156,7 +155,7 @@ class FullHeapTest extends Fixture {
               };
           default -> () -> TaskScope.run(inner -> 1);
         };
-    Threads.Body nested =
+    Callable<?> nested =
         () -> {
           task.call();
           for (int depth = 0; depth < 8; depth++) {
@@ -164,8 +163,12 @@ class FullHeapTest extends Fixture {
           }
           task.call();
           callAsDeepAsPossible(task);
+          return null;
         };
-    spawn(nested).join();
+    FutureTask<?> outcome = new FutureTask<>(nested);
+    // Each overflow walks the whole stack.
+    new Thread(null, outcome, "shallow", 256 * 1024).start();
+    outcome.get();
     assertThat(lastOverflow.getStackTrace()[0].getClassName()).isEqualTo(Headroom.class.getName());
     assertThat(tasks.count()).isZero();
   }

@@ -163,6 +163,16 @@ class RetryTest extends Fixture {
     assertThat(ended).hasSize(300).containsOnly("item SUCCEEDED");
   }
 
+  @Test
+  void refusalOfAGroupThatIsMerelyFullIsTriedAgain() throws Exception {
+    afterAWorker(0, () -> null);
+    tasks.awaitBlocking();
+    TaskGroup full = failFast.limitedTo(1, 0);
+    Task holder = full.enter("holder");
+    failFast.onTaskEnd(refused -> holder.close());
+    assertThat(one.submit("task", full.executor("job", pool), () -> 1).join()).isOne();
+  }
+
   /** Starts work behind a task on a worker, and then lets that worker go. */
   private <T> T afterAWorker(int refusals, Supplier<T> start) {
     one.submit("worker", pool, proceed::get);

@@ -319,6 +319,18 @@ class ScopeTest extends Fixture {
         .hasNoSuppressedExceptions();
   }
 
+  @Test
+  void callerThatIsInterruptedAfterTheBodyHasReturnedStopsTheTasks() {
+    var caller =
+        Threads.parked(
+            () ->
+                TaskScope.run(
+                    scope -> listenTo(scope).submitStage("endless", CompletableFuture::new)));
+    caller.thread().interrupt();
+    assertThatThrownBy(caller::join).hasCauseInstanceOf(InterruptedException.class);
+    assertThat(ended).containsExactly("endless CANCELLED");
+  }
+
   private void submitWithCleanUp(TaskGroup scope, Thread caller) {
     scope.submit(
         "task",
