@@ -3,8 +3,6 @@ package dev.waitgroup.reactor;
 import io.micrometer.context.ContextSnapshotFactory;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BiConsumer;
-import java.util.function.Consumer;
-import reactor.core.Exceptions;
 import reactor.core.scheduler.Schedulers;
 import reactor.util.context.Context;
 
@@ -15,17 +13,17 @@ final class ThreadLocals {
   private ThreadLocals() {}
 
   /**
-   * Prepares the action to run later, on any thread, with what the schedule hooks capture on this
-   * thread, as if it were given to a scheduler. The result throws if the hooks have not begun the
-   * action when they return, and it then never runs.
+   * Prepares the action to run later, on any thread, as {@link #runIn} runs it. It also gets what
+   * the schedule hooks capture on this thread, as if it were given to a scheduler. The result
+   * throws if the hooks have not begun the action when they return, and it then never runs.
    */
-  static Runnable carry(Runnable action) {
+  static Runnable carry(Context context, Runnable action) {
     AtomicBoolean due = new AtomicBoolean(true);
     Runnable hooked =
         Schedulers.onSchedule(
             () -> {
               if (due.getAndSet(false)) {
-                action.run();
+                runIn(context, action);
               }
             });
     return () -> {
@@ -54,30 +52,18 @@ final class ThreadLocals {
 
   /** Cancels as {@link #runIn} runs an action, and even if the thread-locals cannot be set. */
   static void cancelIn(Context context, Runnable cancel) {
-    runInOrElse(
-        context,
-        cancel,
-        thrown -> {
-          cancel.run();
-          throw Exceptions.propagate(thrown);
-        });
-  }
-
-  /** Does as {@link #runIn} does, but tells {@code unset} if the thread-locals cannot be set. */
-  static void runInOrElse(Context context, Runnable action, Consumer<Throwable> unset) {
     AtomicBoolean begun = new AtomicBoolean();
     try {
       runIn(
           context,
           () -> {
             begun.set(true);
-            action.run();
+            cancel.run();
           });
-    } catch (Throwable thrown) {
-      if (begun.get()) {
-        throw thrown;
+    } finally {
+      if (!begun.get()) {
+        cancel.run();
       }
-      unset.accept(thrown);
     }
   }
 

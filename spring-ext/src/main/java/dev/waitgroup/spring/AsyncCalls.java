@@ -2,13 +2,16 @@ package dev.waitgroup.spring;
 
 import static dev.waitgroup.spring.AsyncCall.NAME;
 
+import dev.waitgroup.RunningTask;
 import dev.waitgroup.TaskGroup;
 import java.util.Collection;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.stream.Stream;
 import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.DisposableBean;
@@ -62,6 +65,21 @@ final class AsyncCalls implements DisposableBean {
   /** Says whether a drain waits for the tasks of a {@link TaskGroup#executor}. */
   boolean isDrained(Executor groupExecutor) {
     return drained.covers(groupExecutor);
+  }
+
+  /** Says whether the late calls would have counted in this group, under whatever name. */
+  boolean belongIn(TaskGroup group) {
+    return group.equals(defaultGroup.find());
+  }
+
+  /** Lists a group's tasks, oldest first, with the late calls that belong in it. */
+  static List<RunningTask> runningIn(TaskGroup group, @Nullable AsyncCalls calls) {
+    if (calls == null || calls.late.count() == 0 || !calls.belongIn(group)) {
+      return group.running();
+    }
+    return Stream.concat(group.running().stream(), calls.late.running().stream())
+        .sorted(Comparator.comparing(RunningTask::age).reversed())
+        .toList();
   }
 
   void count(AsyncCall call, Origin origin) {

@@ -12,6 +12,8 @@ import org.springframework.aop.Advisor;
 import org.springframework.aop.Pointcut;
 import org.springframework.aop.framework.Advised;
 import org.springframework.aop.framework.AopProxyUtils;
+import org.springframework.beans.factory.BeanFactory;
+import org.springframework.beans.factory.BeanFactoryAware;
 import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
@@ -24,6 +26,8 @@ import org.springframework.scheduling.annotation.AsyncAnnotationAdvisor;
  * It has no order, so it comes after the post-processor that makes them.
  */
 final class AsyncCounter implements BeanPostProcessor, SmartInitializingSingleton {
+  static final String NAME = "waitgroupAsyncCounter";
+
   private final ConfigurableListableBeanFactory beans;
   private final AsyncCalls calls;
   private final Map<Advisor, Advisor> counting = new ConcurrentHashMap<>();
@@ -88,12 +92,17 @@ final class AsyncCounter implements BeanPostProcessor, SmartInitializingSingleto
     }
   }
 
-  /** Sees a proxy before a post-processor with no order can hide it in a wrapper of its own. */
-  static final class Early implements BeanPostProcessor, Ordered {
-    private final AsyncCounter counter;
+  /**
+   * Sees a proxy before a post-processor with no order can hide it in a wrapper of its own. It
+   * takes no argument: finding one by type may make a {@code FactoryBean}, and the beans that it
+   * needs, before Spring's own post-processors are in place.
+   */
+  static final class Early implements BeanPostProcessor, BeanFactoryAware, Ordered {
+    private @Nullable ConfigurableListableBeanFactory beans;
 
-    Early(AsyncCounter counter) {
-      this.counter = counter;
+    @Override
+    public void setBeanFactory(BeanFactory beans) {
+      this.beans = (ConfigurableListableBeanFactory) beans;
     }
 
     @Override
@@ -103,7 +112,10 @@ final class AsyncCounter implements BeanPostProcessor, SmartInitializingSingleto
 
     @Override
     public Object postProcessAfterInitialization(Object bean, String name) {
-      return counter.postProcessAfterInitialization(bean, name);
+      if (beans != null && GroupBeans.finished(beans, NAME) instanceof AsyncCounter counter) {
+        counter.watch(bean);
+      }
+      return bean;
     }
   }
 

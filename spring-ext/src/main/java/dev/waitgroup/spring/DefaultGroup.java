@@ -29,7 +29,10 @@ final class DefaultGroup implements SmartInitializingSingleton {
   /** Keeps the group for the calls that come after the close, when there are no beans. */
   @Override
   public void afterSingletonsInstantiated() {
-    boolean local = beans.containsLocalBean(DEFAULT_GROUP) && beans.isSingleton(DEFAULT_GROUP);
+    boolean local =
+        beans.containsLocalBean(DEFAULT_GROUP)
+            && beans.isTypeMatch(DEFAULT_GROUP, TaskGroup.class)
+            && beans.isSingleton(DEFAULT_GROUP);
     found = local ? rootOf(beans.getBean(DEFAULT_GROUP)) : findIn(beans);
   }
 

@@ -14,6 +14,7 @@ import java.util.concurrent.Executor;
 final class DrainedGroups {
   private final GroupBeans beans;
   private final FailureLog failures;
+  private final TaskGroup supplied;
   private final Map<Executor, Boolean> covered = new ConcurrentHashMap<>();
 
   // Guarded by this, which is never held while the factory is asked.
@@ -22,9 +23,10 @@ final class DrainedGroups {
   private boolean started;
   private boolean closing;
 
-  DrainedGroups(GroupBeans beans, FailureLog failures) {
+  DrainedGroups(GroupBeans beans, FailureLog failures, TaskGroup supplied) {
     this.beans = beans;
     this.failures = failures;
+    this.supplied = supplied;
   }
 
   /** Comes at the end of start-up, and creates the lazy groups. */
@@ -33,6 +35,10 @@ final class DrainedGroups {
     Set<TaskGroup> theirs = beans.ofParents();
     synchronized (this) {
       own.forEach(this::add);
+      if (supplied.count() > 0) {
+        // A post-processor may have replaced the starter's group after it took calls.
+        add("early @Async calls", supplied);
+      }
       inherited = theirs;
       started = true;
       covered.clear();

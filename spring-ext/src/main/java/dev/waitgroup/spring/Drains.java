@@ -1,6 +1,5 @@
 package dev.waitgroup.spring;
 
-import static dev.waitgroup.spring.TaskGroupAutoConfiguration.DEFAULT_GROUP;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
@@ -139,7 +138,9 @@ final class Drains implements SmartInitializingSingleton, DisposableBean {
           reports.add(report);
           // Late calls belong to the default group, which is not clean unless they are.
           var mayBeClean =
-              name.equals(DEFAULT_GROUP) && !lostTasks ? lateWasClean : completedFuture(!lostTasks);
+              async != null && async.belongIn(group) && !lostTasks
+                  ? lateWasClean
+                  : completedFuture(!lostTasks);
           logged.add(
               report.thenCompose(
                   end ->
@@ -168,8 +169,8 @@ final class Drains implements SmartInitializingSingleton, DisposableBean {
             });
   }
 
-  private static void announce(String name, TaskGroup group, Duration grace) {
-    List<RunningTask> tasks = group.running();
+  private void announce(String name, TaskGroup group, Duration grace) {
+    List<RunningTask> tasks = AsyncCalls.runningIn(group, async);
     long waiting = tasks.stream().filter(RunningTask::isWaiting).count();
     if (!tasks.isEmpty()) {
       String others = waiting == 0 ? "" : " and " + waiting + " waiting";

@@ -22,15 +22,18 @@ import org.jspecify.annotations.Nullable;
 final class Meters {
   private Meters() {}
 
-  /** Late {@code @Async} calls are timed with the default group, in which they would have been. */
+  /**
+   * Late {@code @Async} calls are metered with the default group, in which they would have been.
+   */
   static void bindAll(MeterRegistry registry, GroupBeans groups, @Nullable AsyncCalls async) {
     for (Map.Entry<String, TaskGroup> group : groups.byName().entrySet()) {
       String name = group.getKey();
       try {
-        Consumer<EndedTask> timing = bind(registry, name, group.getValue());
-        if (async != null && name.equals(TaskGroupAutoConfiguration.DEFAULT_GROUP)) {
-          var unused = async.late.onTaskEnd(timing);
-        }
+        bind(
+            registry,
+            name,
+            group.getValue(),
+            async != null && async.belongIn(group.getValue()) ? async : null);
       } catch (RuntimeException refusal) {
         // A test's mock of the registry must not keep the application from starting.
         LogFactory.getLog(Meters.class).warn(name + " is not metered: " + refusal);
@@ -38,13 +41,21 @@ final class Meters {
     }
   }
 
-  /** Returns the listener that times the group's tasks. */
-  private static Consumer<EndedTask> bind(MeterRegistry registry, String name, TaskGroup group) {
-    Gauge.builder("waitgroup.tasks.active", group, TaskGroup::count)
+  /** {@code async} is null unless its late calls belong in the group. */
+  private static void bind(
+      MeterRegistry registry, String name, TaskGroup group, @Nullable AsyncCalls async) {
+    Gauge.builder(
+            "waitgroup.tasks.active",
+            group,
+            tasks -> tasks.count() + (async == null ? 0 : async.late.count()))
         .description("Tasks that have been admitted and have not ended")
         .tag("group", name)
         .register(registry);
-    TimeGauge.builder("waitgroup.tasks.oldest.age", group, TimeUnit.NANOSECONDS, Meters::oldestAge)
+    TimeGauge.builder(
+            "waitgroup.tasks.oldest.age",
+            group,
+            TimeUnit.NANOSECONDS,
+            tasks -> oldestAge(AsyncCalls.runningIn(tasks, async)))
         .description("Age of the oldest active task, or zero if there is none")
         .tag("group", name)
         .register(registry);
@@ -61,11 +72,12 @@ final class Meters {
     Consumer<EndedTask> timing =
         task -> Objects.requireNonNull(timers.get(task.outcome())).record(task.duration());
     var unused = group.onTaskEnd(timing);
-    return timing;
+    if (async != null) {
+      var unusedToo = async.late.onTaskEnd(timing);
+    }
   }
 
-  private static double oldestAge(TaskGroup group) {
-    List<RunningTask> running = group.running();
+  private static double oldestAge(List<RunningTask> running) {
     return running.isEmpty() ? 0 : (double) running.get(0).age().toNanos();
   }
 }

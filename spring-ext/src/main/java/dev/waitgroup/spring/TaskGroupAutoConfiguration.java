@@ -57,8 +57,8 @@ public final class TaskGroupAutoConfiguration {
   @Bean
   @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
   static DrainedGroups waitgroupDrainedGroups(
-      ConfigurableListableBeanFactory beans, FailureLog failures) {
-    return new DrainedGroups(new GroupBeans(beans), failures);
+      ConfigurableListableBeanFactory beans, FailureLog failures, DefaultGroup defaultGroup) {
+    return new DrainedGroups(new GroupBeans(beans), failures, defaultGroup.supplied);
   }
 
   @Bean
@@ -152,15 +152,15 @@ public final class TaskGroupAutoConfiguration {
       return calls;
     }
 
-    @Bean
+    @Bean(AsyncCounter.NAME)
     static AsyncCounter waitgroupAsyncCounter(
         ConfigurableListableBeanFactory beans, AsyncCalls calls) {
       return new AsyncCounter(beans, calls);
     }
 
     @Bean
-    static AsyncCounter.Early waitgroupEarlyAsyncCounter(AsyncCounter counter) {
-      return new AsyncCounter.Early(counter);
+    static AsyncCounter.Early waitgroupEarlyAsyncCounter() {
+      return new AsyncCounter.Early();
     }
   }
 
@@ -192,8 +192,8 @@ public final class TaskGroupAutoConfiguration {
   static class WithActuator {
     @Bean
     @ConditionalOnAvailableEndpoint
-    TaskGroupsEndpoint waitgroupEndpoint(GroupBeans groups) {
-      return new TaskGroupsEndpoint(groups);
+    TaskGroupsEndpoint waitgroupEndpoint(GroupBeans groups, ObjectProvider<AsyncCalls> calls) {
+      return new TaskGroupsEndpoint(groups, calls.getIfAvailable());
     }
   }
 }

@@ -5,6 +5,7 @@ import dev.waitgroup.TaskGroup;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 import org.springframework.boot.actuate.endpoint.OperationResponseBody;
 import org.springframework.boot.actuate.endpoint.annotation.Endpoint;
 import org.springframework.boot.actuate.endpoint.annotation.ReadOperation;
@@ -27,9 +28,11 @@ final class TaskGroupsEndpoint {
   record Entry(String name, long ageMillis, boolean waiting) {}
 
   private final GroupBeans beans;
+  private final @Nullable AsyncCalls async;
 
-  TaskGroupsEndpoint(GroupBeans beans) {
+  TaskGroupsEndpoint(GroupBeans beans, @Nullable AsyncCalls async) {
     this.beans = beans;
+    this.async = async;
   }
 
   @ReadOperation
@@ -39,8 +42,8 @@ final class TaskGroupsEndpoint {
     return new Groups(groups);
   }
 
-  private static Group describe(TaskGroup group) {
-    List<RunningTask> tasks = group.running();
+  private Group describe(TaskGroup group) {
+    List<RunningTask> tasks = AsyncCalls.runningIn(group, async);
     int waiting = (int) tasks.stream().filter(RunningTask::isWaiting).count();
     List<Entry> oldest =
         tasks.stream()

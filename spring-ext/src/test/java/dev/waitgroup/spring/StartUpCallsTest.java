@@ -1,11 +1,14 @@
 package dev.waitgroup.spring;
 
+import static ch.qos.logback.classic.Level.INFO;
 import static ch.qos.logback.classic.Level.WARN;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.waitgroup.EndedTask;
 import dev.waitgroup.TaskGroup;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
@@ -18,6 +21,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.beans.factory.FactoryBean;
 import org.springframework.beans.factory.config.BeanDefinitionCustomizer;
+import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.beans.factory.support.DefaultListableBeanFactory;
 import org.springframework.beans.factory.support.RootBeanDefinition;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
@@ -113,6 +117,64 @@ class StartUpCallsTest extends StarterFixture {
         .anyMatch(line -> line.contains("failed, and " + group) && line.contains("@Async ("));
   }
 
+  @Test
+  void earlyCallShowsInTheApplicationsOwnGroupUnderAnyName() {
+    MeterRegistry registry = new SimpleMeterRegistry();
+    starting(this::heldCall)
+        .withBean(MeterRegistry.class, () -> registry)
+        .withBean("work", TaskGroup.class, () -> TaskGroup.create(), LAZY)
+        .withInitializer(context -> context.getBeanFactory().registerAlias("work", "taskGroup"))
+        .withPropertyValues("waitgroup.drain.grace=10ms")
+        .run(
+            context -> {
+              assertThat(registry.get("waitgroup.tasks.active").gauge().value()).isOne();
+              assertThat(registry.get("waitgroup.tasks.oldest.age").gauge().value()).isPositive();
+              var endpoint =
+                  new TaskGroupsEndpoint(
+                      context.getBean(GroupBeans.class), context.getBean(AsyncCalls.class));
+              assertThat(endpoint.groups().groups().get("work").count()).isOne();
+            });
+    assertThat(logged(INFO)).singleElement().asString().startsWith("Draining work: 1 running");
+    assertThat(logged(WARN)).anyMatch(line -> line.contains("drained with losses"));
+  }
+
+  @Test
+  void earlyCallIsDrainedThoughAPostProcessorReplacesTheStartersGroup() {
+    BeanPostProcessor replacing =
+        new BeanPostProcessor() {
+          @Override
+          public Object postProcessAfterInitialization(Object bean, String name) {
+            return name.equals("taskGroup") ? TaskGroup.create() : bean;
+          }
+        };
+    starting(this::heldCall)
+        .withInitializer(context -> context.getBeanFactory().addBeanPostProcessor(replacing))
+        .withPropertyValues("waitgroup.drain.grace=10ms")
+        .run(context -> assertThat(context).hasNotFailed());
+    assertThat(logged(WARN)).anyMatch(line -> line.startsWith("early @Async calls drained with"));
+  }
+
+  @Test
+  void lazyBeanOfAnotherTypeNamedTaskGroupIsNotMade() {
+    Supplier<String> broken =
+        () -> {
+          throw new IllegalStateException("made");
+        };
+    runner
+        .withBean("taskGroup", String.class, broken, LAZY)
+        .run(context -> assertThat(context).hasNotFailed());
+  }
+
+  @Test
+  void beanThatAFactoryNeedsKeepsItsAsyncMethods() {
+    runner
+        .withUserConfiguration(Calls.Enabled.class, NeedsCalls.class)
+        .run(
+            context ->
+                assertThat(context.getBean(Calls.class).promise(Thread::currentThread).join())
+                    .isNotSameAs(Thread.currentThread()));
+  }
+
   /** Runs the step inside a bean's creation, before any group has been made. */
   private ApplicationContextRunner starting(Consumer<ConfigurableApplicationContext> step) {
     return runner
@@ -142,6 +204,18 @@ class StartUpCallsTest extends StarterFixture {
 
   private static void onAHelper(Runnable work) {
     CompletableFuture.runAsync(work, NEW_THREAD).orTimeout(10, SECONDS).join();
+  }
+
+  record NeedsCalls(Calls calls) implements FactoryBean<StringBuilder> {
+    @Override
+    public StringBuilder getObject() {
+      return new StringBuilder();
+    }
+
+    @Override
+    public Class<?> getObjectType() {
+      return StringBuilder.class;
+    }
   }
 
   record Factory(TaskGroup group) implements FactoryBean<TaskGroup> {
