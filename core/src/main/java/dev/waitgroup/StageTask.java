@@ -27,6 +27,7 @@ final class StageTask<T extends @Nullable Object> extends Submission<T> {
   private boolean inDoubt;
 
   private boolean heldForGroup;
+  private volatile boolean stageIsOver;
 
   StageTask(Callable<? extends CompletionStage<T>> start) {
     super(requireNonNull(start, "start"));
@@ -81,8 +82,7 @@ final class StageTask<T extends @Nullable Object> extends Submission<T> {
 
   @Override
   void freeSlotIfEnded() {
-    // The one hold that is left is then the group's.
-    if (holds.get() == 1) {
+    if (stageIsOver) {
       releaseAhead();
     } else {
       super.freeSlotIfEnded();
@@ -131,6 +131,7 @@ final class StageTask<T extends @Nullable Object> extends Submission<T> {
     result = value;
     thrown = failure == null ? null : Causes.unwrap(failure);
     cancellable = null;
+    stageIsOver = true;
     if (starter == Thread.currentThread()) {
       release();
     } else {

@@ -119,6 +119,11 @@ public abstract class TaskDriver extends Driver {
             protected void failed(Throwable thrown) {
               carrierFailed(thrown);
             }
+
+            @Override
+            public boolean mayRunHere() {
+              return super.mayRunHere() && !startMayBlock();
+            }
           };
     } catch (Throwable thrown) {
       carrierFailed(thrown);
@@ -158,6 +163,16 @@ public abstract class TaskDriver extends Driver {
    * most, and may overlap or closely follow {@link #end}.
    */
   protected abstract void start();
+
+  /**
+   * Says whether {@link #start} may block, and so belongs on a thread of the library whichever
+   * thread frees the slot. Any thread may ask, so this must do no more than read a field.
+   *
+   * @return false, unless overridden
+   */
+  protected boolean startMayBlock() {
+    return false;
+  }
 
   /**
    * Asks the work to stop, because the group was cancelled or a carrier failed. This comes once at

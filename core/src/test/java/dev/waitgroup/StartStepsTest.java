@@ -2,11 +2,13 @@ package dev.waitgroup;
 
 import static dev.waitgroup.support.Threads.spawn;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.waitgroup.internal.threads.Paused;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -71,5 +73,46 @@ class StartStepsTest extends Fixture {
     assertThat(library.starters).hasSize(dependent ? 1 : 0);
     library.playStarters();
     assertThat(events).containsExactly("resumed");
+  }
+
+  @Test
+  void driverWhoseStartMayBlockIsLeftToTheStarter() {
+    TaskDriver blocking =
+        new TaskDriver() {
+          @Override
+          protected boolean startMayBlock() {
+            return true;
+          }
+
+          @Override
+          protected void start() {
+            events.add("started");
+          }
+
+          @Override
+          protected void stop() {}
+        };
+    blocking.admit(two, "waits");
+    assertThat(blocking.takeSlot()).isFalse();
+    holders.get(0).close();
+    assertThat(events).isEmpty();
+    library.playStarters();
+    assertThat(events).containsExactly("started");
+  }
+
+  @Test
+  void stageThatGoesOnKeepsItsSlotThoughItsFutureIsReadDuringTheCancellation() {
+    holders.get(0).close();
+    var sibling = new CompletableFuture<Object>();
+    failFast.submitStage("sibling", () -> sibling);
+    var deaf =
+        failFast
+            .limitedBy(two)
+            .submitStage("deaf", new CompletableFuture<>()::minimalCompletionStage);
+    sibling.whenComplete(
+        (result, e) -> events.add("" + catchThrowable(() -> deaf.get(0, TimeUnit.SECONDS))));
+    failFast.cancel();
+    assertThat(events).singleElement().asString().contains("TimeoutException");
+    assertThat(two.tryEnter("next")).isNull();
   }
 }

@@ -3,6 +3,7 @@ package dev.waitgroup.coroutines
 import dev.waitgroup.Registration
 import dev.waitgroup.TaskFailedException
 import dev.waitgroup.TaskGroup
+import kotlinx.coroutines.CancellationException
 import kotlinx.coroutines.CoroutineScope
 import kotlinx.coroutines.CoroutineStart
 import kotlinx.coroutines.Dispatchers
@@ -115,6 +116,15 @@ class CarrierTest {
             assertThat(one.count()).isZero()
             if (step != "restore") assertThat(heard).isEmpty()
         }
+    }
+
+    @Test
+    fun `handler hears of a carrier that throws a cancellation`() = runBlocking<Unit> {
+        registrations += TaskGroup.carryContext { throw CancellationException("carrier") }
+        val heard = mutableListOf<TaskFailedException>()
+        val one = TaskGroup.create(heard::add).limitedTo(1)
+        one.enter("holder").use { launch(one, "waits") {}.join() }
+        assertThat(heard.single()).hasRootCauseMessage("carrier")
     }
 
     private fun asThisUser(job: Runnable): Runnable {

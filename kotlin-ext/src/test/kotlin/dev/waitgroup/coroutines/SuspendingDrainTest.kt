@@ -105,8 +105,10 @@ class SuspendingDrainTest {
         Executors.newScheduledThreadPool(1).asCoroutineDispatcher().use { timer ->
             val blocker = CoroutineScope(if (unconfined) Dispatchers.Unconfined else timer)
             val blocks = CountDownLatch(1)
+            val test = Thread.currentThread()
             blocker.launch(tasks, "blocker") {
-                delay(1.milliseconds)
+                // A delay that is over before it has suspended goes on in place.
+                while (Thread.currentThread() === test) delay(1.milliseconds)
                 runInterruptible {
                     blocks.countDown()
                     CountDownLatch(1).await(30, TimeUnit.SECONDS)

@@ -93,6 +93,11 @@ final class TaskLease extends TaskDriver implements Lease {
   }
 
   @Override
+  protected boolean startMayBlock() {
+    return !subscriber().startsAnywhere;
+  }
+
+  @Override
   protected void stop() {
     stopped = subscriber().tryEnd(Holds.BY_GROUP);
     if (stopped) {

@@ -9,7 +9,6 @@ import reactor.core.CoreSubscriber;
 import reactor.core.Scannable;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Operators;
-import reactor.core.scheduler.Scheduler.Worker;
 import reactor.util.context.Context;
 
 /**
@@ -36,6 +35,9 @@ final class TrackingSubscriber<T> extends Holds
 
   /** Set while the source waits for its turn. {@link #arriveSecond} publishes it. */
   private @Nullable Runnable turn;
+
+  /** False until a source that waits is known to have no {@link SubscribeOn} after it. */
+  volatile boolean startsAnywhere;
 
   /** Written under a hold and read after the last one. */
   private boolean emitted;
@@ -80,7 +82,8 @@ final class TrackingSubscriber<T> extends Holds
         subscribeToSource();
       } else {
         announce(new StandIn());
-        turn = ThreadLocals.carry(this::takeTurn);
+        startsAnywhere = !SubscribeOn.follows(this);
+        turn = ThreadLocals.carry(currentContext(), this::takeTurn);
         if (arriveSecond()) {
           turn = null;
           subscribeToSource();
@@ -105,31 +108,14 @@ final class TrackingSubscriber<T> extends Holds
       if (turn == null) {
         throw thrown;
       }
-      // A schedule hook has failed, so the source will never be subscribed.
+      // The thread-locals could not be set, so the source will never be subscribed.
       onError(thrown);
     }
   }
 
   private void takeTurn() {
     turn = null;
-    Worker worker = SubscribeOn.workerAfter(this);
-    if (worker == null) {
-      subscribeInContext();
-      return;
-    }
-    try {
-      worker.schedule(this::subscribeInContext);
-    } catch (RuntimeException refusal) {
-      // A subscriber that has cancelled disposes of the worker, and that is no failure.
-      if (SubscribeOn.workerAfter(this) != null) {
-        onError(refusal);
-      }
-    }
-  }
-
-  private void subscribeInContext() {
-    ThreadLocals.runInOrElse(
-        currentContext(), () -> whileHeld(this::subscribeForAbsentCaller), this::onError);
+    whileHeld(this::subscribeForAbsentCaller);
   }
 
   /** Reactor throws fatal errors at whoever subscribes, who is no longer there to catch them. */

@@ -1,16 +1,12 @@
 package dev.waitgroup.reactor;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.waitgroup.Task;
 import dev.waitgroup.TaskGroup;
 import java.time.Duration;
-import java.util.ArrayDeque;
-import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.RejectedExecutionException;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -20,7 +16,7 @@ import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Scheduler;
 import reactor.core.scheduler.Schedulers;
 
-/** A {@code subscribeOn} after {@code track} holds for a source that had to wait, too. */
+/** A {@code subscribeOn} after {@code track} keeps a source that waited off the freeing thread. */
 class SubscribeOnTest extends Fixture {
   private final TaskGroup one = tasks.limitedTo(1);
   private final Task holder = one.enter("holder");
@@ -31,12 +27,11 @@ class SubscribeOnTest extends Fixture {
   @AfterEach
   void dispose() {
     own.dispose();
-    Schedulers.resetOnScheduleHook("hook");
   }
 
   @ParameterizedTest
   @ValueSource(strings = {"next", "far", "flux", "publishOn"})
-  void sourceRunsOnTheScheduler(String shape) {
+  void sourceRunsOnAThreadOfTheLibrary(String shape) {
     Mono<String> chain =
         switch (shape) {
           case "next" -> tracked;
@@ -54,7 +49,7 @@ class SubscribeOnTest extends Fixture {
     var thread = chain.subscribeOn(own).toFuture();
     awaitTheWait();
     holder.close();
-    assertThat(thread.join()).startsWith("own");
+    assertThat(thread.join()).isEqualTo("waitgroup-starter");
   }
 
   @Test
@@ -65,20 +60,12 @@ class SubscribeOnTest extends Fixture {
   }
 
   @Test
-  void innerSourceDoesNotQueueBehindAnOuterOneThatBlocks() {
-    CompletableFuture<Void> blocks = new CompletableFuture<>();
-    CompletableFuture<String> inner = new CompletableFuture<>();
-    Mono<Integer> second =
-        Mono.fromCallable(() -> blocks.complete(null) ? inner.get().length() : 0);
-    var results =
-        Flux.concat(Mono.just(1), second)
-            .flatMap(item -> tracked.doOnNext(inner::complete))
-            .subscribeOn(Schedulers.boundedElastic())
-            .count()
-            .toFuture();
-    blocks.join();
+  void subscribeOnBeyondAMergeMovesNoSource() {
+    var thread =
+        Flux.range(0, 1).hide().flatMap(item -> tracked).subscribeOn(own).single().toFuture();
+    awaitTheWait();
     holder.close();
-    assertThat(results).succeedsWithin(LONG).isEqualTo(2L);
+    assertThat(thread.join()).isEqualTo(Thread.currentThread().getName());
   }
 
   @Test
@@ -97,51 +84,13 @@ class SubscribeOnTest extends Fixture {
   }
 
   @Test
-  void schedulerThatHasGoneFailsTheSourceAndFreesTheSlot() {
-    var thread = tracked.subscribeOn(own).toFuture();
+  void sourceStartsThoughItsSchedulersOnlyThreadWaitsForTheSameLimit() {
+    var first = tracked.subscribeOn(own).toFuture();
     awaitTheWait();
-    own.dispose();
-    holder.close();
-    assertThatThrownBy(thread::join).hasCauseInstanceOf(RejectedExecutionException.class);
-    assertThat(tasks.count()).isZero();
-  }
-
-  @Test
-  void sourceDoesNotQueueBehindItsPartnerInAZip() {
-    Mono<Integer> partner =
-        Mono.fromCallable(() -> one.submit("partner", Runnable::run, () -> 2).get());
-    var both = Mono.zip(tracked, partner).subscribeOn(Schedulers.boundedElastic()).toFuture();
+    var second = Mono.fromCallable(() -> tracked.toFuture().get()).subscribeOn(own).toFuture();
     await().pollInterval(Duration.ofMillis(1)).until(() -> tasks.count() == 3);
     holder.close();
-    assertThat(both).succeedsWithin(LONG);
-  }
-
-  @Test
-  void hookThatThrowsAsTheSourceIsScheduledFailsItAndFreesTheSlot() {
-    var thread = tracked.subscribeOn(own).toFuture();
-    awaitTheWait();
-    Schedulers.onScheduleHook(
-        "hook",
-        job -> {
-          throw boom;
-        });
-    holder.close();
-    assertThatThrownBy(thread::join).hasCause(boom);
-    assertThat(tasks.count()).isZero();
-  }
-
-  @Test
-  void cancelThatIsStillOnItsWayIsNoFailure() {
-    Queue<Runnable> later = new ArrayDeque<>();
-    tasks.onTaskEnd(task -> events.add(task.outcome().name()));
-    var subscription =
-        tracked.cancelOn(Schedulers.fromExecutor(later::add)).subscribeOn(own).subscribe();
-    awaitTheWait();
-    subscription.dispose();
-    holder.close();
-    later.forEach(Runnable::run);
-    assertThat(tasks.count()).isZero();
-    assertThat(events).doesNotContain("FAILED");
+    assertThat(CompletableFuture.allOf(first, second)).succeedsWithin(LONG);
   }
 
   /** The scheduler has finished subscribing when it gets to a second job. */

@@ -261,7 +261,7 @@ public final class Slot implements Line.Entry {
 
     @Override
     public boolean mayRunHere() {
-      return kind == Kind.RESUMED && super.mayRunHere();
+      return kind == Kind.RESUMED && start.mayRunHere();
     }
 
     @Override

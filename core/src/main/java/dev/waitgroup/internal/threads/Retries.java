@@ -44,7 +44,7 @@ public final class Retries {
   /** Our workers whose task is over, but which have yet to run its listeners or dependents. */
   private final AtomicInteger lingering = new AtomicInteger();
 
-  /** They have outlasted every round of one job, and count again only once all have gone. */
+  /** They have outlasted every round of one job, and count again only when another joins them. */
   private volatile boolean awaitedInVain;
 
   /** The executors that have refused for good and not accepted since. Writes may race. */
@@ -62,14 +62,15 @@ public final class Retries {
 
   /** It counts for every executor, as two wrappers or method references may stand for one pool. */
   public void workerLingers() {
+    if (awaitedInVain) {
+      awaitedInVain = false;
+    }
     lingering.incrementAndGet();
   }
 
   public void lingeringEnded(Executor executor) {
     workerEnded(executor);
-    if (lingering.decrementAndGet() == 0 && awaitedInVain) {
-      awaitedInVain = false;
-    }
+    lingering.decrementAndGet();
   }
 
   private boolean lingers() {
@@ -151,12 +152,8 @@ public final class Retries {
     return WINDOW_MILLIS - age;
   }
 
-  /** The last of them may have gone already, too early to see the mark. */
   void stopAwaitingLingerers() {
     awaitedInVain = true;
-    if (lingering.get() == 0) {
-      awaitedInVain = false;
-    }
   }
 
   private void giveUp(Executor executor) {

@@ -107,18 +107,11 @@ class RetriesTest {
   }
 
   @Test
-  void workersThatWereAwaitedInVainCountAgainOnlyOnceAllHaveGone() {
-    retries.stopAwaitingLingerers();
+  void workersThatWereAwaitedInVainCountAgainOnlyWhenAnotherJoinsThem() {
     retries.workerLingers();
-    assertThat(retries.mayHelp(pool, full)).isTrue();
     retries.stopAwaitingLingerers();
-    retries.workerLingers();
-    retries.lingeringEnded(pool);
-    now += 1_000;
     assertThat(retries.mayHelp(pool, full)).isFalse();
-    retries.lingeringEnded(pool);
     retries.workerLingers();
-    now += 1_000;
     assertThat(retries.mayHelp(pool, full)).isTrue();
   }
 

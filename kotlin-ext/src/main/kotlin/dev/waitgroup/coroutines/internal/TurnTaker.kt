@@ -82,9 +82,11 @@ internal abstract class TurnTaker(private val startMode: CoroutineStart) : TaskD
     /** The body's second step. Throws unless the block may begin. */
     fun begin(self: Job) {
         if (stage.get() == Stage.BEGUN) return
+        if (self.isActive && !isGroupCancelled && moveUnlessDropped(Stage.BEGUN) != Stage.DROPPED) return
+        // Read last, as it is written before the task is dropped.
         carrierFailure?.let { throw it }
         self.ensureActive()
-        if (isGroupCancelled || moveUnlessDropped(Stage.BEGUN) == Stage.DROPPED) throw cancellation()
+        throw cancellation()
     }
 
     @Suppress("UNCHECKED_CAST")
@@ -94,7 +96,7 @@ internal abstract class TurnTaker(private val startMode: CoroutineStart) : TaskD
 
     override fun passOnCarrierFailure(failure: Throwable): Boolean {
         carrierFailure = failure
-        return tryDrop()
+        return tryDrop() && failure !is CancellationException
     }
 
     override fun stop() {
