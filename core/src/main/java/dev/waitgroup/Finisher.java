@@ -118,7 +118,6 @@ abstract class Finisher<T extends @Nullable Object> extends Driver {
   }
 
   private void cancelSiblings(Ending failed) {
-
     Runnable complete = null;
     if (hasFuture()) {
       expect(failed);

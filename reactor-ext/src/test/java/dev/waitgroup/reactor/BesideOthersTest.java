@@ -2,6 +2,7 @@ package dev.waitgroup.reactor;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.waitgroup.Task;
 import dev.waitgroup.TaskGroup;
@@ -144,15 +145,11 @@ class BesideOthersTest extends Fixture {
 
   @Test
   void trackedSourcesThatOverflowTheStackLeaveNoCount() {
-    for (int padding = 0; padding < 10; padding++) {
-      WaitGroup group = new WaitGroup();
-      Mono<Object> endless = nest(group);
-      for (int i = 0; i < padding; i++) {
-        endless = endless.hide();
-      }
-      assertThatThrownBy(endless::block).isInstanceOf(StackOverflowError.class);
-      assertThat(group.count()).isZero();
-    }
+    WaitGroup group = new WaitGroup();
+    Throwable overflow = catchThrowable(nest(group)::block);
+    assertThat(overflow).isInstanceOf(StackOverflowError.class);
+    assertThat(overflow.getStackTrace()[0].getClassName()).isEqualTo(Nesting.class.getName());
+    assertThat(group.count()).isZero();
   }
 
   private static Mono<Object> nest(WaitGroup group) {

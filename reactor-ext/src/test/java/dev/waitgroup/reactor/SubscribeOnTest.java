@@ -70,17 +70,20 @@ class SubscribeOnTest extends Fixture {
 
   @Test
   void blockingSourcesCanWaitForOtherWorkOfTheirScheduler() {
-    Scheduler elastic = Schedulers.boundedElastic();
+    Scheduler elastic = Schedulers.newBoundedElastic(10, 100, "elastic", 60, true);
+    CompletableFuture<Integer> proceed = new CompletableFuture<>();
+    holder.close();
+    TaskGroups.track(one, "first", Mono.fromCallable(proceed::get))
+        .subscribeOn(elastic)
+        .subscribe();
+    await().pollInterval(Duration.ofMillis(1)).until(() -> proceed.getNumberOfDependents() == 1);
     Mono<Integer> blocking =
         Mono.fromCallable(() -> Mono.just(1).hide().subscribeOn(elastic).block());
-    var results =
-        Flux.range(0, 3)
-            .flatMap(item -> TaskGroups.track(one, "job", blocking).subscribeOn(elastic))
-            .count()
-            .toFuture();
-    await().pollInterval(Duration.ofMillis(1)).until(() -> tasks.count() == 4);
-    holder.close();
-    assertThat(results).succeedsWithin(LONG).isEqualTo(3L);
+    var second =
+        TaskGroups.track(one, "second", blocking).subscribeOn(Schedulers.immediate()).toFuture();
+    proceed.complete(0);
+    assertThat(second).succeedsWithin(LONG).isEqualTo(1);
+    elastic.dispose();
   }
 
   @Test
