@@ -94,7 +94,7 @@ final class TaskLease extends TaskDriver implements Lease {
 
   @Override
   protected boolean startMayBlock() {
-    return !subscriber().startsAnywhere;
+    return subscriber().mayBlock;
   }
 
   @Override

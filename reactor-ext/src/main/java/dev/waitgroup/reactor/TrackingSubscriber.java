@@ -36,8 +36,8 @@ final class TrackingSubscriber<T> extends Holds
   /** Set while the source waits for its turn. {@link #arriveSecond} publishes it. */
   private @Nullable Runnable turn;
 
-  /** False until a source that waits is known to have no {@link SubscribeOn} after it. */
-  volatile boolean startsAnywhere;
+  /** Set once a source that waits has been announced, if a {@link SubscribeOn} follows it. */
+  volatile boolean mayBlock;
 
   /** Written under a hold and read after the last one. */
   private boolean emitted;
@@ -82,7 +82,7 @@ final class TrackingSubscriber<T> extends Holds
         subscribeToSource();
       } else {
         announce(new StandIn());
-        startsAnywhere = !SubscribeOn.follows(this);
+        mayBlock = SubscribeOn.follows(this);
         turn = ThreadLocals.carry(currentContext(), this::takeTurn);
         if (arriveSecond()) {
           turn = null;
